@@ -1,0 +1,44 @@
+"""The package's warnings and errors."""
+
+import sys
+import warnings
+from collections.abc import Iterable
+from types import FrameType
+
+
+class SplsrWarning(UserWarning):
+    """The result is usable, but is not quite what was asked for."""
+
+
+class ConvergenceWarning(SplsrWarning):
+    """An iteration stopped at its limit."""
+
+
+class TooLargeError(MemoryError, ValueError):
+    """The work would not fit in this machine's memory."""
+
+
+def warn(message: str, category: type[Warning] = SplsrWarning) -> None:
+    """Warn at the caller's line, however deep in the package we are."""
+    level = 2
+    frame: FrameType | None = sys._getframe(1)
+    while frame and frame.f_globals.get("__name__", "").startswith("splsr."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def quoted(label: object) -> str:
+    """Show a label or value in a message, without NumPy's type wrapper."""
+    return repr(str(label)) if isinstance(label, str) else str(label)
+
+
+def listed(labels: Iterable[object], most: int = 5) -> str:
+    """Show the first few labels, and count the others."""
+    items = list(labels)
+    shown = ", ".join(quoted(label) for label in items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most} more"
+
+
+def counted(count: int, noun: str) -> str:
+    """Write '1 row' or '3 rows'."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

@@ -1,0 +1,15 @@
+"""Load optional dependencies when they are first used."""
+
+from importlib import import_module
+from types import ModuleType
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import `module`, or say which of the package's extras brings it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"this needs {module.partition('.')[0]}, which is not installed. "
+            f'From the splsr folder, run: pip install ".[{extra}]"'
+        ) from error

@@ -1,0 +1,1 @@
+"""Compiled inner loops: shared ones here, and one folder for each method."""

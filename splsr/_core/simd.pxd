@@ -1,0 +1,7 @@
+# Return types for hot loops: a module-private cdef function that returns one of these is
+# compiled once for each instruction set in simd.h.
+
+cdef extern from "simd.h":
+    ctypedef void simd_void "SPLSR_CLONED void"
+    ctypedef double simd_double "SPLSR_CLONED double"
+    ctypedef Py_ssize_t simd_index "SPLSR_CLONED Py_ssize_t"

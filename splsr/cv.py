@@ -1,0 +1,1 @@
+"""R's spelling of the cross-validation functions: ``cv.spls(...)``."""

@@ -1,0 +1,1 @@
+"""Plots of every method's results. matplotlib loads when the first one is drawn."""

@@ -1,0 +1,1 @@
+"""R's spelling of the superpc functions: ``superpc.train(...)``."""

@@ -1,0 +1,1 @@
+"""Helpers and NumPy oracles that the tests share."""
