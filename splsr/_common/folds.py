@@ -47,7 +47,7 @@ def stratified_folds(
         if len(absent):
             raise ValueError(
                 f"class {quoted(classes.levels[absent[0]])} of y is too small to cross-validate: "
-                f"it has {counted(sizes[absent[0]], 'sample')}, and fold {j} leaves none to train on"
+                f"it has {counted(sizes[absent[0]], 'sample')}, so fold {j} has none to train on"
             )
     return held_out
 

@@ -39,9 +39,8 @@ def warn_constant(constant: Mask, labels: Labels, name: str = "x") -> None:
     """One warning that names the columns that are constant in all the data."""
     if constant.any():
         names = names_at(labels, np.flatnonzero(constant))
-        warn(
-            f"{name} has {counted(len(names), 'constant column')}, given coefficient 0: {listed(names)}"
-        )
+        count = counted(len(names), "constant column")
+        warn(f"{name} has {count}, given coefficient 0: {listed(names)}")
 
 
 def power_of_two(magnitude: float) -> float:

@@ -38,7 +38,7 @@ def axes_or_new(ax: Axes | None, width: float = 6.4, height: float = 4.2) -> Axe
 
 
 def literal(label: object) -> str:
-    """Text that matplotlib draws as typed: `$` starts no formula, and legends keep a leading `_`."""
+    """Text that is drawn as typed: `$` starts no formula, and legends keep a leading `_`."""
     text = str(label).replace("$", r"\$")
     return "\u200b" + text if text.startswith("_") else text
 

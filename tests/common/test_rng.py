@@ -1,7 +1,3 @@
-import numpy as np
-import pytest
-
-import splsr
 from support.reference import assert_matches_r, reference_cases
 
 
