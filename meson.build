@@ -11,3 +11,4 @@ py = import('python').find_installation(pure: false)
 subdir('splsr/_core')
 
 install_subdir('splsr', install_dir: py.get_install_dir(), exclude_directories: ['_core'])
+py.install_sources('data/registry.toml', 'data/example.csv', subdir: 'splsr/datasets')

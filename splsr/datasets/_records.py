@@ -1,0 +1,139 @@
+"""The records that the loaders return."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from splsr._common.arrays import Floats, Labelled, Mask
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Record:
+    """Named tables that print as their shapes."""
+
+    def __repr__(self) -> str:
+        shown = (f"{f.name}: {_describe(getattr(self, f.name))}" for f in fields(self))
+        return "\n  ".join([type(self).__name__, *shown])
+
+
+def _describe(value: Any) -> str:
+    shape = np.shape(value)
+    return f"{type(value).__name__}, {' × '.join(map(str, shape))}" if shape else str(value)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Dataset(Record):
+    """Predictors and responses on one index.
+
+    Attributes
+    ----------
+    x : DataFrame
+        Samples × predictors.
+    y : DataFrame or Series
+        The responses or class labels.
+    citation : str
+        Whom to credit.
+    """
+
+    x: pd.DataFrame
+    y: Labelled
+    citation: str
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Yeast(Dataset):
+    """A `Dataset` with the known answer.
+
+    Attributes
+    ----------
+    confirmed : list of str
+        The columns of `x` for the 21 factors that experiments have tied to the cell cycle.
+    """
+
+    confirmed: list[str]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Cookie(Dataset):
+    """A `Dataset` with its published split.
+
+    Attributes
+    ----------
+    train : ndarray of bool
+        True for the 40 calibration doughs, false for the 32 validation ones.
+    """
+
+    train: Mask
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Birth(Dataset):
+    """A `Dataset` with the table that it was taken from.
+
+    Attributes
+    ----------
+    study : ndarray of bool
+        True for the 42 infants in intensive care whose head was measured.
+    table : DataFrame
+        All 25 recorded variables.
+    """
+
+    study: Mask
+    table: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class WineNMR(Dataset):
+    """A `Dataset` of spectra.
+
+    Attributes
+    ----------
+    ppm : ndarray
+        The chemical shift of each column of `x`.
+    origin : Series
+        Each wine's country.
+    """
+
+    ppm: Floats
+    origin: Labelled
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class DLBCL(Record):
+    """Expression and survival, laid out as `superpc_train` takes them.
+
+    Attributes
+    ----------
+    x : DataFrame
+        Genes × patients.
+    time : Series
+        Years of follow-up.
+    status : Series
+        1 for a death, 0 for a censored time.
+    train : ndarray of bool
+        True for the 160 training patients, false for the 80 validation ones.
+    citation : str
+        Whom to credit.
+    """
+
+    x: pd.DataFrame
+    time: Labelled
+    status: Labelled
+    train: Mask
+    citation: str
+
+    def split(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Divide the patients as Rosenwald et al. did.
+
+        Returns
+        -------
+        train, validation : dict
+            Each has the keys ``x``, ``y`` and ``censoring_status`` of a superpc data list.
+        """
+        train, validation = (
+            {"x": self.x.loc[:, rows], "y": self.time[rows], "censoring_status": self.status[rows]}
+            for rows in (self.train, ~self.train)
+        )
+        return train, validation
