@@ -1,0 +1,35 @@
+"""Measure a call's peak extra memory, in a process that has run nothing else (Linux only)."""
+
+import ctypes
+import gc
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+from harness.job import discover
+
+
+def _status_bytes(key: str) -> int:
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(1024 * int(line.split()[1]) for line in lines if line.startswith(key))
+
+
+def _peak_of(name: str) -> int:
+    case = discover()[name].setup()
+    gc.collect()
+    # Memory that the set-up freed would otherwise be reused unseen.
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
+    Path("/proc/self/clear_refs").write_text("5")  # resets this process's high-water mark
+    before = _status_bytes("VmRSS")
+    case.ours()
+    return _status_bytes("VmHWM") - before
+
+
+def peak_extra_bytes(name: str) -> int | None:
+    """How far the job's call raises resident memory above what its inputs take."""
+    if sys.platform != "linux":
+        return None
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
+        return process.submit(_peak_of, name).result()

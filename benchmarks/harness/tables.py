@@ -1,0 +1,102 @@
+"""Write results as text and as Markdown tables."""
+
+import re
+
+from harness.measure import Entry, limit_seconds, ratio, shortfalls
+from harness.timing import RULE
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def duration(seconds: float) -> str:
+    """Three figures, in a unit that suits."""
+    return f"{_figure(seconds)} s" if seconds >= 1 else f"{_figure(seconds * 1e3)} ms"
+
+
+def _megabytes(count: float | None) -> str:
+    return "" if count is None else f"{_figure(count / 1e6)} MB"
+
+
+def _times(factor: float | None) -> str:
+    return "" if factor is None else f"{_figure(factor)}×"
+
+
+def line(name: str, entry: Entry, machine: Entry) -> str:
+    """One job's result, for the terminal."""
+    ours = entry["ours"]
+    parts = [f"{name}: {duration(ours['median'])} (best {duration(ours['best'])})"]
+    if "peer" in entry:
+        parts.append(f"{entry['peer']['name']} {duration(entry['peer']['median'])}")
+        parts.append(f"{_times(ratio(entry))} (target {_times(entry['target']) or 'none'})")
+        parts.append(f"difference {entry['difference']:.0e}")
+    if entry.get("peer_missing"):
+        parts.append("peer not run")
+    if "limit" in entry:
+        parts.append(f"{_times(ours['median'] / limit_seconds(entry, machine))} the limit")
+    if entry.get("extra_bytes") is not None:
+        parts.append(f"extra memory {_megabytes(entry['extra_bytes'])}")
+    return "; ".join(parts + [problem.upper() for problem in shortfalls(entry)])
+
+
+def _table(header: list[str], rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
+
+
+def _peer_row(entry: Entry) -> list[str]:
+    missed = " (missed)" if entry["target"] and ratio(entry) < entry["target"] else ""
+    return [
+        entry["title"],
+        duration(entry["ours"]["median"]),
+        entry["peer"]["name"],
+        duration(entry["peer"]["median"]),
+        f"**{_times(ratio(entry))}**",
+        _times(entry["target"]) + missed,
+        f"{entry['difference']:.0e}" if entry["difference"] else "0",
+    ]
+
+
+def _size_row(entry: Entry) -> list[str]:
+    memory = (_megabytes(entry.get(key)) for key in ("extra_bytes", "max_extra_bytes"))
+    return [entry["title"], duration(entry["ours"]["median"]), *memory]
+
+
+def _limit_row(entry: Entry, machine: Entry) -> list[str]:
+    least, ours = limit_seconds(entry, machine), entry["ours"]["median"]
+    why = entry["limit"]["why"]
+    return [entry["title"], why, duration(least), duration(ours), _times(ours / least)]
+
+
+def sections(machine: Entry, entries: list[Entry]) -> dict[str, str]:
+    """The text for each marker of the performance page."""
+    return {
+        "machine": (
+            f"{machine['hardware']}; {machine['software']}. BLAS reaches "
+            f"{machine['flops_per_second'] / 1e9:.0f} GFLOP/s and memory is read at "
+            f"{machine['bytes_per_second'] / 1e9:.0f} GB/s.\n\n{RULE}"
+        ),
+        "ratios": _table(
+            ["job", "splsr", "peer", "its time", "ratio", "target", "answers differ by"],
+            [_peer_row(entry) for entry in entries if "peer" in entry],
+        ),
+        "sizes": _table(
+            ["job", "time", "peak extra memory", "allowed"],
+            [_size_row(e) for e in entries if "peer" not in e or "extra_bytes" in e],
+        ),
+        "limits": _table(
+            ["job", "least work", "its time", "splsr", "distance"],
+            [_limit_row(entry, machine) for entry in entries if "limit" in entry],
+        ),
+    }
+
+
+def rewrite(page: str, texts: dict[str, str]) -> str:
+    """Replace whatever stands between `<!-- name -->` and `<!-- /name -->`."""
+    for name, text in texts.items():
+        start, end = f"<!-- {name} -->", f"<!-- /{name} -->"
+        found = re.search(f"{start}.*?{end}", page, flags=re.DOTALL)
+        if found is None:
+            raise SystemExit(f"the page has no markers {start} and {end}")
+        page = f"{page[: found.start()]}{start}\n{text}\n{end}{page[found.end() :]}"
+    return page

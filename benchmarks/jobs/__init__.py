@@ -1,0 +1,1 @@
+"""Benchmark jobs, one module a method."""
