@@ -32,7 +32,7 @@ cyutility = custom_target(
 )
 py.extension_module('_cyutility', cyutility, install: true, subdir: 'splsr/_core')
 
-foreach kernel : ['columns', 'interrupt']
+foreach kernel : ['columns', 'eigen', 'interrupt', 'ranks']
   py.extension_module(kernel, kernel + '.pyx', kwargs: kernel_options, subdir: 'splsr/_core')
   py.install_sources(kernel + '.pyi', subdir: 'splsr/_core')
 endforeach

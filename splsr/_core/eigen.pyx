@@ -1,0 +1,71 @@
+"""The leading eigenvector of a small matrix, several times sooner than LAPACK finds it."""
+
+from libc.math cimport sqrt
+from libc.string cimport memcpy, memset
+
+from splsr._core.blas cimport dot, gemm, gemv, scal
+from splsr._core.interrupt cimport check_interrupt
+
+import numpy as np
+
+cdef enum:
+    MOST_SQUARINGS = 56  # enough to part eigenvalues that differ in their last bits
+    FINAL_PRODUCTS = 2
+    LONG_PRODUCT = 200  # the order from which a squaring is worth a look at the clock
+
+# With this much of its trace outside the leading eigenvalue, one more squaring and the final
+# products leave an error of (1e-3 ** 2) ** 3.
+cdef double NEARLY_RANK_ONE = 1e-3
+
+
+cdef inline double trace(Py_ssize_t n, const double* matrix) noexcept nogil:
+    cdef double total = 0
+    cdef Py_ssize_t i
+    for i in range(n):
+        total += matrix[i * (n + 1)]
+    return total
+
+
+cdef int leading_eigenvector(
+    Py_ssize_t n, double* matrix, double* vector, double* work
+) except -1 nogil:
+    # Squaring a matrix squares the ratios of its eigenvalues, until one column tells all.
+    cdef double total = trace(n, matrix)
+    cdef Py_ssize_t i, best = 0
+    if n == 1 or not total > 1e-300:
+        memset(vector, 0, n * sizeof(double))
+        vector[0] = 1
+        return 0
+    scal(n * n, 1 / total, matrix)
+    total = 1
+    for _ in range(MOST_SQUARINGS):
+        if n >= LONG_PRODUCT:
+            check_interrupt()
+        # work = matrix @ matrix.T / trace(matrix) ** 2
+        gemm(c"N", c"T", n, n, n, 1 / (total * total), matrix, n, matrix, n, 0, work, n)
+        matrix, work = work, matrix
+        total = trace(n, matrix)
+        if 1 - total < 2 * NEARLY_RANK_ONE:
+            break
+    for i in range(n):
+        if matrix[i * (n + 1)] > matrix[best * (n + 1)]:
+            best = i
+    memcpy(vector, matrix + best * n, n * sizeof(double))
+    for _ in range(FINAL_PRODUCTS):
+        gemv(c"N", n, n, 1, matrix, n, vector, 0, work)  # matrix @ vector
+        memcpy(vector, work, n * sizeof(double))
+    scal(n, 1 / sqrt(dot(n, vector, vector)), vector)
+    return 0
+
+
+def leading(matrix):
+    """The leading unit eigenvector of a positive semi-definite matrix."""
+    cdef double[:, ::1] square = np.array(matrix, np.float64, order="C")
+    cdef Py_ssize_t n = square.shape[0]
+    if n == 0 or square.shape[1] != n:
+        raise ValueError("the matrix must be square and not empty")
+    vector_array = np.empty(n)
+    cdef double[::1] vector = vector_array, work = np.empty(n * n)
+    with nogil:
+        leading_eigenvector(n, &square[0, 0], &vector[0], &work[0])
+    return vector_array

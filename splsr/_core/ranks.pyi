@@ -1,0 +1,3 @@
+from splsr._common.arrays import Floats
+
+def median_of(values: Floats) -> float: ...
