@@ -12,13 +12,21 @@ from splsr.datasets._loaders import (
     load_wine_nmr,
     load_yeast,
 )
-from splsr.datasets._records import DLBCL, Birth, Cookie, Dataset, WineNMR, Yeast
+from splsr.datasets._records import DLBCL, Birth, Cookie, Dataset, Simulation, WineNMR, Yeast
+from splsr.datasets._simulate_hidden import (
+    make_allen_multivariate,
+    make_allen_univariate,
+    make_chun_keles,
+)
+from splsr.datasets._simulate_subtypes import make_bair, make_chun_keles_collinear
+from splsr.datasets._simulate_zhang import make_zhang
 
 __all__ = [
     "DLBCL",
     "Birth",
     "Cookie",
     "Dataset",
+    "Simulation",
     "WineNMR",
     "Yeast",
     "load_birth",
@@ -31,4 +39,10 @@ __all__ = [
     "load_prostate",
     "load_wine_nmr",
     "load_yeast",
+    "make_allen_multivariate",
+    "make_allen_univariate",
+    "make_bair",
+    "make_chun_keles",
+    "make_chun_keles_collinear",
+    "make_zhang",
 ]

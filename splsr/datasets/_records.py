@@ -1,4 +1,4 @@
-"""The records that the loaders return."""
+"""The records that the loaders and simulators return."""
 
 from dataclasses import dataclass, fields
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from splsr._common.arrays import Floats, Labelled, Mask
+from splsr._common.arrays import Floats, Indices, Labelled, Mask
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -137,3 +137,34 @@ class DLBCL(Record):
             for rows in (self.train, ~self.train)
         )
         return train, validation
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Simulation(Record):
+    """One draw from a simulation design, with the truth behind it.
+
+    Attributes
+    ----------
+    x, y : ndarray
+        The training data, samples × predictors. `y` is 1-D if there is one response.
+    x_test, y_test : ndarray
+        An independent draw from the same model.
+    coef : ndarray of shape (p,) or (p, q)
+        With `intercept`, the linear predictor of `y` from `x` that has the least expected squared
+        error. Where `y` depends on hidden variables, it allows for the noise in `x`.
+    intercept : float or ndarray of shape (q,)
+        That predictor's constant.
+    relevant : ndarray of int
+        The predictors whose `coef` is not zero.
+    noise_sd : float
+        The standard deviation of the noise that is added to each response.
+    """
+
+    x: Floats
+    y: Floats
+    x_test: Floats
+    y_test: Floats
+    coef: Floats
+    intercept: float | Floats
+    relevant: Indices
+    noise_sd: float
