@@ -1,0 +1,3 @@
+from splsr._common.arrays import Floats, Indices
+
+def fit_multinomial(design: Floats, codes: Indices, n_classes: int) -> tuple[Floats, float]: ...
