@@ -1,0 +1,209 @@
+"""Sparse generalised PLS."""
+
+import numpy as np
+
+from splsr._classify.classifier import Classifier, with_intercept
+from splsr._classify.reweighting import Solver, checked_settings, union_of_active
+from splsr._common import parameters
+from splsr._common.arrays import Data, Floats, Indices, Labelled
+from splsr._common.classes import as_x_classes, decode
+from splsr._common.errors import ConvergenceWarning, counted, warn
+from splsr._common.labels import labelled, labelled_components, labelled_like, take
+from splsr._common.memory import require_memory
+from splsr._common.results import result
+from splsr._common.standardize import standardize, warn_constant
+
+
+@result
+class SGPLS(Classifier):
+    """A sparse generalised PLS classifier, as `sgpls` returns it.
+
+    Lists have an item for each class but the first.
+
+    Attributes
+    ----------
+    K : int
+        The number of components asked for.
+    eta : float
+        The threshold.
+    betahat : ndarray or DataFrame of shape (p + 1, classes - 1)
+        The log odds of each class against the first: intercepts, then slopes of `x0`.
+    A : ndarray of int
+        The positions of the variables that any class selects, sorted.
+    A_bygroup : list of ndarray
+        The positions that each class selects.
+    W_bygroup : list of ndarray or DataFrame
+        Each class's unit weight vectors, with a row for each variable that it selects.
+    projection : ndarray or DataFrame of shape (selected, components)
+        Turns ``x0[:, A]`` into scores: the components of each class in turn.
+    x0 : ndarray or DataFrame of shape (n, p)
+        The standardised training data, ``(x - meanx) / normx``.
+    meanx, normx : ndarray or Series of shape (p,)
+        The mean and the scale of each variable.
+    y : ndarray or Series of shape (n,)
+        The training labels.
+    groups : Index
+        The classes in order. The first is the baseline.
+    converged : bool
+        Whether the coefficients settled. If not, they are those of the update that moved least.
+    n_sweeps : int
+        How many times the classes were updated.
+    """
+
+    betahat: Labelled
+    A_bygroup: list[Indices]
+    W_bygroup: list[Labelled]
+    x0: Labelled
+    converged: bool
+    n_sweeps: int
+
+    @property
+    def x(self) -> Labelled:
+        """The training data in their own units, rebuilt from `x0`."""
+        values = np.asarray(self.x0) * np.asarray(self.normx) + np.asarray(self.meanx)
+        return labelled_like(values, self.x0)
+
+    @property
+    def A_all(self) -> Indices:
+        """R's name for `A` when there are more than two classes."""
+        return self.A
+
+    @property
+    def W(self) -> Labelled:
+        """The weight vectors of a two-class fit. With more classes None: see `W_bygroup`."""
+        return self.W_bygroup[0] if self.ngroups == 2 else None
+
+    @property
+    def mu(self) -> Labelled:
+        """R's name for `meanx`."""
+        return self.meanx
+
+    @property
+    def sigma(self) -> Labelled:
+        """R's name for `normx`."""
+        return self.normx
+
+    def _training(self) -> Labelled:
+        return self.x0
+
+    def _log_odds_model(self) -> tuple[Floats, Floats]:
+        betahat = np.asarray(self.betahat)
+        return betahat[0], betahat[1 + self.A]
+
+    def _summary(self) -> list[str]:
+        sweeps = counted(self.n_sweeps, "sweep")
+        ending = "converged in" if self.converged else "kept the steadiest state of"
+        title = f"Sparse generalised PLS: K = {self.K}, eta = {self.eta:g}"
+        return [title, *self._common_summary(), f"{ending} {sweeps}"]
+
+
+def sgpls(
+    x: Data,
+    y: Data,
+    K: int,
+    eta: float,
+    scale_x: bool = True,
+    eps: float = 1e-5,
+    denom_eps: float = 1e-20,
+    zero_eps: float = 1e-5,
+    maxstep: int = 100,
+    br: bool = True,
+    ftype: str = "iden",
+) -> SGPLS:
+    """Classify by sparse generalised PLS: logistic regression whose steps are sparse PLS fits.
+
+    On wide data the selection often cycles and never converges. The method then returns the
+    update that changed the coefficients least. It warns only if `maxstep` ends the iterations
+    before they converge or repeat themselves.
+
+    Parameters
+    ----------
+    x : array-like of shape (n, p)
+        The predictors.
+    y : array-like of shape (n,)
+        Labels of two or more classes.
+    K : int
+        The number of components, from 1 to ``min(p, n - 1)``.
+    eta : float
+        The threshold, with ``0 <= eta < 1``. Larger values select fewer variables.
+    scale_x : bool, default True
+        Whether to divide each variable by its standard deviation.
+    eps : float, default 1e-5
+        Stop once the relative change in the slopes is no more than this.
+    denom_eps : float, default 1e-20
+        Added to the denominator of that change.
+    zero_eps : float, default 1e-5
+        While fitting, probabilities stay this far from 0 and 1.
+    maxstep : int, default 100
+        The most sweeps over the classes.
+    br : bool, default True
+        Whether to reduce bias by Firth's correction, which keeps separable classes finite.
+    ftype : {"iden", "hat"}, default "iden"
+        Whether that correction takes every leverage as 1, or computes them.
+
+    Returns
+    -------
+    SGPLS
+        The fit.
+
+    See Also
+    --------
+    cv_sgpls : Choose `K` and `eta`.
+    splsda : A classifier on the scores of one sparse PLS fit.
+
+    Examples
+    --------
+    >>> splsr.set_seed(1)
+    >>> x = splsr.rnorm(60 * 20).reshape(60, 20)
+    >>> y = np.where(x[:, 3] > x[:, 7], "case", "control")
+    >>> fit = splsr.sgpls(x, y, K=1, eta=0.6)
+    >>> fit.selected
+    [3, 7]
+    >>> fit.predict(x[:3]).tolist() == y[:3].tolist()
+    True
+    """
+    table, classes = as_x_classes(x, y)
+    (n, p), names, n_classes = table.values.shape, table.columns, len(classes.levels)
+    K = parameters.integer(K, "K", 1, min(p, n - 1), "the smaller of p and n - 1")
+    eta = parameters.number(eta, "eta", 0, 1, "[)")
+    scale_x = parameters.flag(scale_x, "scale_x")
+    settings = checked_settings(br, ftype, eps, denom_eps, zero_eps, maxstep)
+    require_memory(p * (2 * n + 2 * K + 2 * n_classes), "sgpls")
+
+    data = standardize(table.values, scale_x)
+    warn_constant(data.constant, names)
+    solver = Solver(data, classes.codes, n_classes, K, settings)
+    contrasts = solver.fit(K, eta)
+    if not (solver.iterations.converged or solver.iterations.cycled):
+        warn(
+            f"sgpls did not converge in {counted(settings.maxstep, 'sweep')} (maxstep), and "
+            "returns the update that changed the coefficients least",
+            ConvergenceWarning,
+        )
+    short = [c.weights.shape[1] for c in contrasts if c.weights.shape[1] < min(K, len(c.active))]
+    if short:
+        warn(f"the data ran out of rank after {counted(min(short), 'component')}; K is {K}")
+
+    active = union_of_active(contrasts)
+    slopes = np.zeros((p, n_classes - 1))
+    blocks = [np.zeros((len(active), c.rotations.shape[1])) for c in contrasts]
+    for j, contrast in enumerate(contrasts):
+        slopes[contrast.active, j] = contrast.slopes
+        blocks[j][np.searchsorted(active, contrast.active)] = contrast.rotations
+    intercepts = np.array([contrast.intercept for contrast in contrasts])
+    return SGPLS(
+        K=K,
+        eta=eta,
+        betahat=with_intercept(intercepts, slopes, names, classes.levels),
+        A=active,
+        A_bygroup=[contrast.active for contrast in contrasts],
+        W_bygroup=[labelled_components(c.weights, take(names, c.active)) for c in contrasts],
+        projection=labelled_components(np.hstack(blocks), take(names, active)),
+        x0=labelled(data.values, table.rows, names),
+        meanx=labelled(data.mean, names),
+        normx=labelled(data.scale, names),
+        y=decode(classes.codes, classes.levels, classes.rows if table.rows is None else table.rows),
+        groups=classes.levels,
+        converged=solver.iterations.converged,
+        n_sweeps=solver.iterations.sweeps,
+    )

@@ -1,0 +1,114 @@
+"""Runs the iterations of `sgpls` on standardised data, for one fit or a whole grid."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from splsr._common import parameters
+from splsr._common.arrays import Floats, Indices
+from splsr._common.lda import whiten
+from splsr._common.standardize import Standardized, power_of_two
+from splsr._core.classify.leverage import Leverages
+from splsr._core.classify.reweighting import Reweighting
+from splsr._core.classify.weighted_pls import WeightedSparsePLS
+
+# The stopping rule has absolute constants, which suit data whose spread is within this factor of 1.
+_ORDINARY_SPREAD = 1e8
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The checked arguments of `sgpls` that no grid varies."""
+
+    br: bool
+    ftype: str
+    eps: float
+    denom_eps: float
+    zero_eps: float
+    maxstep: int
+
+
+def checked_settings(
+    br: Any,
+    ftype: Any,
+    eps: Any = 1e-5,
+    denom_eps: Any = 1e-20,
+    zero_eps: Any = 1e-5,
+    maxstep: Any = 100,
+) -> Settings:
+    """Check the user's arguments. Cross-validation has only the first two."""
+    return Settings(
+        br=parameters.flag(br, "br"),
+        ftype=parameters.choice(ftype, "ftype", ("iden", "hat")),
+        eps=parameters.number(eps, "eps", 0),
+        denom_eps=parameters.number(denom_eps, "denom_eps", 0),
+        zero_eps=parameters.number(zero_eps, "zero_eps", 1e-15, 0.5, "[)"),
+        maxstep=parameters.integer(maxstep, "maxstep"),
+    )
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """One class against the baseline. Rows of the arrays belong to the columns in `active`."""
+
+    intercept: float
+    active: Indices
+    slopes: Floats
+    weights: Floats
+    rotations: Floats
+
+
+def union_of_active(contrasts: list[Contrast]) -> Indices:
+    """The columns that any class selects."""
+    return np.unique(np.concatenate([contrast.active for contrast in contrasts]))
+
+
+def _leverages(x: Floats) -> Leverages | None:
+    """None where [1 x] fits any response exactly, so that every leverage is 1."""
+    n, p = x.shape
+    if p > 2 * n and whiten(x[:, : 2 * n])[2].shape[1] >= n - 1:
+        return None
+    white = whiten(x)[2]
+    if white.shape[1] >= n - 1:
+        return None
+    return Leverages(np.asfortranarray(np.c_[np.full(n, 1 / math.sqrt(n)), white]))
+
+
+class Solver:
+    """Fits one training set for any eta, and any K up to `most_components`."""
+
+    def __init__(
+        self,
+        x: Standardized,
+        codes: Indices,
+        n_classes: int,
+        most_components: int,
+        settings: Settings,
+    ) -> None:
+        spread = float((x.sd / x.scale).max())
+        is_ordinary = 1 / _ORDINARY_SPREAD < spread < _ORDINARY_SPREAD
+        self._unit = 1.0 if is_ordinary else power_of_two(spread)
+        self._n_contrasts = n_classes - 1
+        values = x.values if is_ordinary else x.values / self._unit
+        self.iterations = Reweighting(
+            WeightedSparsePLS(values, most_components),
+            codes,
+            n_classes,
+            _leverages(values) if settings.br and settings.ftype == "hat" else None,
+            settings.br,
+            settings.eps,
+            settings.denom_eps,
+            settings.zero_eps,
+            settings.maxstep,
+        )
+
+    def fit(self, K: int, eta: float) -> list[Contrast]:
+        """Iterate from zero. Afterwards `iterations` says how that ended."""
+        self.iterations.run(K, eta)
+        fits = (self.iterations.class_fit(j) for j in range(self._n_contrasts))
+        return [
+            Contrast(intercept, active, slopes / self._unit, weights, rotations / self._unit)
+            for intercept, active, slopes, weights, rotations in fits
+        ]

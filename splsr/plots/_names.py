@@ -1,0 +1,48 @@
+"""Pick rows or columns of a result by name or position, and name them on an axis."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from splsr._common import parameters
+from splsr._common.arrays import Indices, Labels
+from splsr._common.errors import listed, quoted
+from splsr.plots._style import literal
+
+if TYPE_CHECKING:
+    from matplotlib.axis import Axis
+
+
+def names_or_numbers(labels: Labels, count: int, noun: str) -> list[str]:
+    """Text for each of `count` items: its label, or the noun and its position."""
+    if labels is None:
+        return [f"{noun} {position}".lstrip() for position in range(count)]
+    return [literal(label) for label in labels]
+
+
+def positions(chosen: Any, name: str, labels: Labels, count: int) -> Indices:
+    """Resolve one item or several, given by label or by position. None means all of them."""
+    if chosen is None:
+        return np.arange(count)
+    items = [chosen] if isinstance(chosen, str) or not np.iterable(chosen) else list(chosen)
+    known = [] if labels is None else [str(label) for label in labels]
+    for item in items:
+        if isinstance(item, str) and item not in known:
+            among = f"one of {listed(known)}" if known else "a position: the data had no names"
+            raise ValueError(f"{name} holds {quoted(item)}, which is not {among}")
+    found = [known.index(item) if isinstance(item, str) else item for item in items]
+    return parameters.integer_grid(found, name, 0, count - 1, "positions count from 0")
+
+
+def name_ticks(axis: Axis, names: list[str], most: int = 30) -> None:
+    """Name the whole-number positions of an axis, thinned evenly to at most `most`."""
+    step = max(math.ceil(len(names) / most), 1)
+    shown = names[::step]
+    axis.set_ticks(range(0, len(names), step), shown)
+    if axis.axis_name == "x" and sum(len(name) + 2 for name in shown) > 2.2 * most:  # type: ignore[attr-defined]
+        axis.set_tick_params(labelrotation=90)
+    if len(shown) > 0.4 * most:
+        axis.set_tick_params(labelsize="small")
