@@ -1,0 +1,139 @@
+"""The components of a PLS fit, kept orthogonal as they are added."""
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport fabs, hypot
+from scipy.linalg.cython_lapack cimport dsyevr
+
+from splsr._core.blas cimport gemv, ger, nrm2, scal
+
+import numpy as np
+
+cdef enum:
+    EIGEN_WORK = 40  # doubles for each response: dsyevr needs 26, and 1 for the eigenvalues
+    EIGEN_INT_WORK = 10
+
+cdef double EXACT_FIT = 4 * DBL_EPSILON
+
+
+cdef void project_out(
+    Py_ssize_t size, Py_ssize_t count, const double* basis, double* vector, double* overlaps
+) noexcept nogil:
+    if count:
+        # overlaps = basis.T @ vector
+        gemv(c"T", size, count, 1, basis, size, vector, 0, overlaps)
+        # vector -= basis @ overlaps
+        gemv(c"N", size, count, -1, basis, size, overlaps, 1, vector)
+
+
+cdef class Components:
+    """Room for `most` components of centred responses y, with weight vectors of length `size`."""
+
+    def __init__(self, const double[::1, :] y, Py_ssize_t size, Py_ssize_t most):
+        cdef Py_ssize_t n = y.shape[0], q = y.shape[1], i, j
+        if min(n, q, size, most) < 1:
+            raise ValueError("a fit needs samples, responses, variables and components")
+        self.n, self.q, self.size, self.most = n, q, size, most
+        self.residuals = np.zeros((n, q), order="F")
+        self.scores = np.empty((n, most), order="F")
+        self.weight_columns = np.zeros((size, most), order="F")
+        self.loading_columns = np.zeros((q, most), order="F")
+        self.cross = np.empty((q, q), order="F")
+        self.mix, self.overlaps = np.empty(q), np.empty(most)
+        if q > 1:
+            self.work = np.empty(EIGEN_WORK * q)
+            self.int_work = np.empty(EIGEN_INT_WORK * q, np.intc)
+        self.y_norm = frobenius(n, q, &y[0, 0])
+        if self.y_norm > 0:
+            self.left = 1
+            for j in range(q):
+                for i in range(n):
+                    self.residuals[i, j] = y[i, j] / self.y_norm
+
+    @property
+    def weights(self):
+        """One column a component, which maps the data to its score; 0 from `count` on."""
+        weights = np.asarray(self.weight_columns)
+        weights[:, self.count:self.count + 1] = 0  # a rejected candidate
+        return weights
+
+    @property
+    def loadings(self):
+        """y.T @ scores; 0 from `count` on."""
+        return np.asarray(self.loading_columns) * self.y_norm
+
+    @property
+    def last_step(self):
+        """How far the last component moved the fitted values, relative to norm(y)."""
+        return nrm2(self.q, &self.loading_columns[0, self.count - 1]) if self.count else 1.0
+
+    @property
+    def is_complete(self):
+        """Whether all components were found, or those found fit y exactly."""
+        return self.is_finished()
+
+    cdef bint is_finished(self) noexcept nogil:
+        return self.count == self.most or self.left <= EXACT_FIT
+
+    cdef double* next_weight(self) noexcept nogil:
+        return &self.weight_columns[0, self.count]
+
+    cdef double* next_score(self) noexcept nogil:
+        return &self.scores[0, self.count]
+
+    cdef double mix_responses(self) except? -1 nogil:
+        cdef char vectors = c"V", by_index = c"I", lower = c"L"
+        cdef int q = <int>self.q, found, info
+        cdef int work_size = (EIGEN_WORK - 1) * q, int_work_size = EIGEN_INT_WORK * q
+        cdef int[2] support
+        cdef double zero = 0
+        cdef Py_ssize_t j, largest = 0
+        if q == 1:
+            self.mix[0] = 1
+            return self.cross[0, 0]
+        # work[0], mix = eigh(cross, subset_by_index=[q - 1, q - 1])
+        dsyevr(&vectors, &by_index, &lower, &q, &self.cross[0, 0], &q, &zero, &zero, &q, &q, &zero,
+               &found, &self.work[0], &self.mix[0], &q, support, &self.work[q], &work_size,
+               &self.int_work[0], &int_work_size, &info)
+        if info != 0 or found != 1:
+            with gil:
+                raise np.linalg.LinAlgError("the responses' leading eigenvector did not converge")
+        for j in range(q):
+            if fabs(self.mix[j]) > fabs(self.mix[largest]):
+                largest = j
+        if self.mix[largest] < 0:
+            scal(q, -1, &self.mix[0])
+        return self.work[0]
+
+    cdef bint accept(self, double noise) noexcept nogil:
+        cdef Py_ssize_t n = self.n, q = self.q, size = self.size, _sweep
+        cdef double* weight = self.next_weight()
+        cdef double* score = self.next_score()
+        cdef double* loading = &self.loading_columns[0, self.count]
+        cdef double length
+        # The second sweep removes what rounding left of the first.
+        for _sweep in range(2):
+            project_out(n, self.count, &self.scores[0, 0], score, &self.overlaps[0])
+            # weight -= weights @ overlaps
+            gemv(c"N", size, self.count, -1, &self.weight_columns[0, 0], size, &self.overlaps[0],
+                 1, weight)
+        length = nrm2(n, score)
+        if not length > noise:
+            return False
+        scal(n, 1 / length, score)
+        scal(size, 1 / length, weight)
+        # loading = residuals.T @ score
+        gemv(c"T", n, q, 1, &self.residuals[0, 0], n, score, 0, loading)
+        # residuals -= outer(score, loading)
+        ger(n, q, -1, score, loading, &self.residuals[0, 0], n)
+        self.left = frobenius(n, q, &self.residuals[0, 0])
+        self.count += 1
+        return True
+
+
+cdef double frobenius(Py_ssize_t n, Py_ssize_t q, const double* matrix) noexcept nogil:
+    # By columns, as n * q may pass BLAS's 32 bits.
+    cdef double total = 0
+    cdef Py_ssize_t j
+    for j in range(q):
+        total = hypot(total, nrm2(n, matrix + j * n))
+    return total

@@ -1,0 +1,3 @@
+from splsr._common.arrays import Floats
+
+def triangle(x: Floats, y: Floats) -> Floats: ...
