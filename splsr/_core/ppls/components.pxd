@@ -8,14 +8,13 @@ cdef class Components:
     cdef double left  # norm(residuals), which starts at 1
     cdef double[::1, :] residuals, scores, weight_columns, loading_columns, cross
     cdef double[::1] mix, overlaps, work
-    cdef int[::1] int_work
 
     cdef bint is_finished(self) noexcept nogil
     cdef double* next_weight(self) noexcept nogil
     cdef double* next_score(self) noexcept nogil
 
-    # Set mix to the leading eigenvector of the lower triangle of cross; return its eigenvalue.
-    cdef double mix_responses(self) except? -1 nogil
+    # Set mix to the leading eigenvector of cross, whose lower triangle is filled.
+    cdef int mix_responses(self) except -1 nogil
 
     # Add the candidate, unless the new part of its score is no longer than `noise`.
     cdef bint accept(self, double noise) noexcept nogil

@@ -2,15 +2,11 @@
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport fabs, hypot
-from scipy.linalg.cython_lapack cimport dsyevr
 
-from splsr._core.blas cimport gemv, ger, nrm2, scal
+from splsr._core.blas cimport gemv, ger, mirror_lower, nrm2, scal
+from splsr._core.eigen cimport leading_eigenvector
 
 import numpy as np
-
-cdef enum:
-    EIGEN_WORK = 40  # doubles for each response: dsyevr needs 26, and 1 for the eigenvalues
-    EIGEN_INT_WORK = 10
 
 cdef double EXACT_FIT = 4 * DBL_EPSILON
 
@@ -38,10 +34,7 @@ cdef class Components:
         self.weight_columns = np.zeros((size, most), order="F")
         self.loading_columns = np.zeros((q, most), order="F")
         self.cross = np.empty((q, q), order="F")
-        self.mix, self.overlaps = np.empty(q), np.empty(most)
-        if q > 1:
-            self.work = np.empty(EIGEN_WORK * q)
-            self.int_work = np.empty(EIGEN_INT_WORK * q, np.intc)
+        self.mix, self.overlaps, self.work = np.empty(q), np.empty(most), np.empty(q * q)
         self.y_norm = frobenius(n, q, &y[0, 0])
         if self.y_norm > 0:
             self.left = 1
@@ -66,11 +59,6 @@ cdef class Components:
         """How far the last component moved the fitted values, relative to norm(y)."""
         return nrm2(self.q, &self.loading_columns[0, self.count - 1]) if self.count else 1.0
 
-    @property
-    def is_complete(self):
-        """Whether all components were found, or those found fit y exactly."""
-        return self.is_finished()
-
     cdef bint is_finished(self) noexcept nogil:
         return self.count == self.most or self.left <= EXACT_FIT
 
@@ -80,29 +68,16 @@ cdef class Components:
     cdef double* next_score(self) noexcept nogil:
         return &self.scores[0, self.count]
 
-    cdef double mix_responses(self) except? -1 nogil:
-        cdef char vectors = c"V", by_index = c"I", lower = c"L"
-        cdef int q = <int>self.q, found, info
-        cdef int work_size = (EIGEN_WORK - 1) * q, int_work_size = EIGEN_INT_WORK * q
-        cdef int[2] support
-        cdef double zero = 0
+    cdef int mix_responses(self) except -1 nogil:
         cdef Py_ssize_t j, largest = 0
-        if q == 1:
-            self.mix[0] = 1
-            return self.cross[0, 0]
-        # work[0], mix = eigh(cross, subset_by_index=[q - 1, q - 1])
-        dsyevr(&vectors, &by_index, &lower, &q, &self.cross[0, 0], &q, &zero, &zero, &q, &q, &zero,
-               &found, &self.work[0], &self.mix[0], &q, support, &self.work[q], &work_size,
-               &self.int_work[0], &int_work_size, &info)
-        if info != 0 or found != 1:
-            with gil:
-                raise np.linalg.LinAlgError("the responses' leading eigenvector did not converge")
-        for j in range(q):
+        mirror_lower(self.q, &self.cross[0, 0], self.q)
+        leading_eigenvector(self.q, &self.cross[0, 0], &self.mix[0], &self.work[0])
+        for j in range(self.q):
             if fabs(self.mix[j]) > fabs(self.mix[largest]):
                 largest = j
         if self.mix[largest] < 0:
-            scal(q, -1, &self.mix[0])
-        return self.work[0]
+            scal(self.q, -1, &self.mix[0])
+        return 0
 
     cdef bint accept(self, double noise) noexcept nogil:
         cdef Py_ssize_t n = self.n, q = self.q, size = self.size, _sweep

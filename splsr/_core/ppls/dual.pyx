@@ -2,6 +2,7 @@
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY
+from libc.string cimport memcpy
 
 from splsr._core.blas cimport dot, gemm, gemv, mirror_lower, symv, syrk
 from splsr._core.interrupt cimport check_interrupt
@@ -67,21 +68,20 @@ cdef double leading_residual(Components fit, const double* gram, double* images)
     # The candidate is the mix u of the residuals with the largest u @ gram @ u, which is returned.
     cdef Py_ssize_t n = fit.n, q = fit.q
     cdef const double* residuals = &fit.residuals[0, 0]
-    cdef double energy
     if q == 1:
-        # images = gram @ residuals
-        symv(n, 1, gram, n, residuals, 0, images)
-        fit.cross[0, 0] = dot(n, residuals, images)
+        memcpy(fit.next_weight(), residuals, n * sizeof(double))
+        # score = gram @ residuals
+        symv(n, 1, gram, n, residuals, 0, fit.next_score())
     else:
         # images = gram @ residuals
         gemm(c"N", c"N", n, q, n, 1, gram, n, residuals, n, 0, images, n)
         # cross = residuals.T @ images
         gemm(c"T", c"N", q, q, n, 1, residuals, n, images, n, 0, &fit.cross[0, 0], q)
-    energy = fit.mix_responses()
-    # weight, score = residuals @ mix, images @ mix
-    gemv(c"N", n, q, 1, residuals, n, &fit.mix[0], 0, fit.next_weight())
-    gemv(c"N", n, q, 1, images, n, &fit.mix[0], 0, fit.next_score())
-    return energy
+        fit.mix_responses()
+        # weight, score = residuals @ mix, images @ mix
+        gemv(c"N", n, q, 1, residuals, n, &fit.mix[0], 0, fit.next_weight())
+        gemv(c"N", n, q, 1, images, n, &fit.mix[0], 0, fit.next_score())
+    return dot(n, fit.next_weight(), fit.next_score())
 
 
 def fit_dual(const double[::1, :] gram, double gram_norm, y, Py_ssize_t ncomp):

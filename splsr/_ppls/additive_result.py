@@ -1,0 +1,249 @@
+"""An additive model on B-splines: predictions and fitted functions from the raw variables."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from splsr._common import parameters
+from splsr._common.arrays import Data, Floats, Indices, Labelled
+from splsr._common.errors import counted, quoted
+from splsr._common.inputs import Table
+from splsr._common.labels import labelled, labelled_components, names_at, row_labels
+from splsr._common.new_data import as_new_data
+from splsr._common.results import result, selection_summary
+from splsr._ppls.basis import basis_labels
+from splsr._ppls.knots import SplineKnots
+from splsr._ppls.responses import PathFit, bare_path
+from splsr._ppls.result import PPLSFit
+from splsr.plots import ppls as plots
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_CURVE_POINTS = 300
+
+
+@result
+class PPLSSplinesFit(PathFit):
+    """What `ppls_splines` returns: y is a constant plus a smooth function of each variable.
+
+    The methods use all `ncomp` components, unless they are given a smaller number.
+
+    Attributes
+    ----------
+    lambda_ : array or Series of shape (p,)
+        The weight of each variable's penalty.
+    ncomp : int
+        The number of components.
+    ncomp_found : int
+        How many of them the data held.
+    linear : PPLSFit
+        The fit on the B-splines.
+    layout : object
+        The knots in compact form; see `knots`.
+    x, y : ndarray of shape (n, p) and (n, q)
+        The training data, for `plot`.
+    responses : pandas.Index or None
+        The names of the responses.
+    y_ndim : int
+        The number of dimensions of y.
+    """
+
+    lambda_: Labelled
+    linear: PPLSFit
+    layout: SplineKnots
+    x: Floats
+    y: Floats
+
+    @property
+    def knots(self) -> list[Floats]:
+        """The knots of each variable, outer ones included."""
+        return self.layout.positions()
+
+    @property
+    def sizeZ(self) -> Indices:
+        """The number of B-splines of each variable."""
+        return self.layout.sizes
+
+    @property
+    def coefficients(self) -> Labelled:
+        """The coefficients of the columns of ``X2s(X).Z``."""
+        return self.coef()
+
+    @property
+    def intercept(self) -> Labelled:
+        """The intercept that goes with `coefficients`."""
+        return self.linear._intercept_at(self.ncomp)
+
+    @property
+    def selected(self) -> list[Any]:
+        """The variables whose function is not 0: their names, or positions if X had none."""
+        return names_at(row_labels(self.lambda_), self._used(self.ncomp - 1))
+
+    def coef(self, ncomp: int | None = None) -> Labelled:
+        """Return the coefficients of the B-splines.
+
+        Parameters
+        ----------
+        ncomp : int, optional
+            The number of components.
+
+        Returns
+        -------
+        array or pandas object
+            Of shape (sum(sizeZ),) or (sum(sizeZ), q), like y.
+        """
+        values = bare_path(self.linear.coefficients)[self._position(ncomp)]
+        return self._like_y(values.T.copy(), basis_labels(row_labels(self.lambda_), self.sizeZ))
+
+    def predict(self, newx: Data, ncomp: int | None = None) -> Labelled:
+        """Predict new samples from their raw variables.
+
+        Parameters
+        ----------
+        newx : array-like of shape (m, p)
+            The new samples. The functions do not extrapolate: outside the training range each
+            levels off at a constant that says nothing about y.
+        ncomp : int, optional
+            The number of components.
+
+        Returns
+        -------
+        array or pandas object
+            Of shape (m,) or (m, q), like y.
+        """
+        position, new = self._position(ncomp), self._centred_basis(newx)
+        values = new.values @ bare_path(self.linear.coefficients)[position].T
+        return self._like_y(values + self.linear.mu, new.rows)
+
+    def terms(self, newx: Data, ncomp: int | None = None) -> Labelled:
+        """Evaluate each variable's fitted function.
+
+        Each has mean 0 over the training samples, so a prediction is the mean of y plus the sum
+        of its terms.
+
+        Parameters
+        ----------
+        newx : array-like of shape (m, p)
+            Where to evaluate them.
+        ncomp : int, optional
+            The number of components.
+
+        Returns
+        -------
+        array or DataFrame of shape (m, p)
+            For several responses, an array of shape (m, p, q).
+        """
+        position, new = self._position(ncomp), self._centred_basis(newx)
+        weights, offsets = bare_path(self.linear.coefficients)[position], self.layout.offsets
+        values = np.stack([np.add.reduceat(new.values * w, offsets, 1) for w in weights], -1)
+        if len(weights) > 1:
+            return values
+        return labelled(values[..., 0], new.rows, None if new.rows is None else new.columns)
+
+    def transform(self, newx: Data) -> Labelled:
+        """Compute the scores of new samples.
+
+        Parameters
+        ----------
+        newx : array-like of shape (m, p)
+            The new samples.
+
+        Returns
+        -------
+        array or DataFrame of shape (m, ncomp)
+            Orthonormal for the training data.
+        """
+        new = self._centred_basis(newx)
+        return labelled_components(new.values @ self.linear.projection, new.rows)
+
+    def plot(
+        self,
+        which: Any = None,
+        ncomp: int | None = None,
+        add_data: bool = False,
+        *,
+        ncol: int = 3,
+        ax: Axes | None = None,
+    ) -> Figure | Axes:
+        """Draw the fitted functions, one panel a variable, on a common scale.
+
+        Parameters
+        ----------
+        which : name, position or a list of them, optional
+            The variables to draw. By default, those in the model.
+        ncomp : int, optional
+            The number of components.
+        add_data : bool, default False
+            Whether to add the centred training responses as points.
+        ncol : int, default 3
+            The number of panels in a row.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw, if there is one variable.
+
+        Returns
+        -------
+        matplotlib.figure.Figure or matplotlib.axes.Axes
+            The figure, or `ax` if it was given.
+        """
+        if which is not None:
+            return self._draw(self._find(which), ncomp, add_data, ncol, ax)
+        used = self._used(self._position(ncomp))
+        return self._draw(
+            used if len(used) else np.arange(len(self.sizeZ)), ncomp, add_data, ncol, ax
+        )
+
+    def _draw(
+        self, variables: Indices, ncomp: int | None, add_data: bool, ncol: int, ax: Axes | None
+    ) -> Figure | Axes:
+        plots.check_panel_count(len(variables), ax)
+        points = self.y - self.linear.mu if parameters.flag(add_data, "add_data") else None
+        panels = [self._panel(j, self._position(ncomp)) for j in variables]
+        ncol = parameters.integer(ncol, "ncol")
+        return plots.fitted_functions(panels, points, self.responses, ncol, ax)
+
+    def _centred_basis(self, newx: Data) -> Table:
+        new = as_new_data(newx, "newx", row_labels(self.lambda_), len(self.lambda_))
+        basis = self.layout.expand(new.values)
+        basis -= self.linear.meanx
+        return Table(basis, new.rows, new.columns)
+
+    def _used(self, position: int) -> Indices:
+        used = bare_path(self.linear.coefficients)[position].any(axis=0)
+        return np.flatnonzero(np.logical_or.reduceat(used, self.layout.offsets))
+
+    def _find(self, which: Any) -> Indices:
+        """The positions of variables. Names come first, as they may be numbers."""
+        p = len(self.lambda_)
+        names, found = names_at(row_labels(self.lambda_), np.arange(p)), []
+        for item in which if np.ndim(which) else [which]:
+            if item in names:
+                found.append(names.index(item))
+            elif isinstance(item, str):
+                raise ValueError(f"which names {quoted(item)}, but X has no such column")
+            else:
+                found.append(parameters.integer(item, "which", 0, p - 1, "or a column's name"))
+        return np.array(found, np.intp)
+
+    def _panel(self, j: int, position: int) -> plots.Panel:
+        knots, start = self.layout.subset(np.array([j])), self.layout.offsets[j]
+        columns = slice(start, start + knots.sizes[0])
+        grid = np.linspace(knots.low, knots.high, _CURVE_POINTS)
+        basis = knots.expand(grid) - self.linear.meanx[columns]
+        curves = bare_path(self.linear.coefficients)[position, :, columns] @ basis.T
+        labels = row_labels(self.lambda_)
+        name = f"column {j}" if labels is None else labels[j]
+        return plots.Panel(name, grid[:, 0], curves, self.x[:, j])
+
+    def _summary(self) -> list[str]:
+        p, weights, selected = len(self.lambda_), np.asarray(self.lambda_), self.selected
+        upper = f" to {weights.max():g}" if weights.max() > weights.min() else ""
+        lines = [
+            f"Additive model of {counted(self.y.shape[1], 'response')} on "
+            f"{counted(p, 'variable')}, in {self.sizeZ.sum()} B-splines",
+            f"lambda_ = {weights.min():g}{upper}, {self._components_line()}",
+        ]
+        return lines if len(selected) == p else [*lines, selection_summary(selected, p)]

@@ -1,0 +1,192 @@
+"""Fit penalized PLS, and predict from the fit."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from splsr._common import parameters
+from splsr._common.arrays import Data, Floats, Indices
+from splsr._common.errors import counted
+from splsr._common.inputs import Table, as_vector, as_xy, check_paired
+from splsr._common.labels import component_labels, labelled, labelled_components
+from splsr._common.memory import require_memory
+from splsr._common.new_data import as_new_data
+from splsr._common.standardize import warn_constant
+from splsr._core.ppls.factor import Factor
+from splsr._ppls.naming import per_column
+from splsr._ppls.penalty import as_penalty
+from splsr._ppls.responses import public_path
+from splsr._ppls.result import PPLSFit, PPLSPrediction
+from splsr._ppls.solver import Method, prepare, solve, warn_ran_out
+
+
+def penalized_pls(
+    X: Data,
+    y: Data,
+    P: Data = None,
+    ncomp: int | None = None,
+    kernel: bool = False,
+    scale: bool = False,
+    blocks: Data = None,
+    select: bool = False,
+) -> PPLSFit:
+    """Fit partial least squares with a penalty on its weight vectors.
+
+    Each weight vector w maximises ``cov(X @ w, y)**2 / (w @ w + w @ P @ w)`` on what the earlier
+    components left of X.
+
+    Parameters
+    ----------
+    X : array-like of shape (n, p)
+        The predictors.
+    y : array-like of shape (n,) or (n, q)
+        One response or several.
+    P : array-like or sparse matrix of shape (p, p), optional
+        The penalty, such as ``100 * Penalty_matrix(p)``. It must be symmetric, with I + P
+        positive definite. None gives ordinary PLS.
+    ncomp : int, optional
+        The most components, up to and by default ``min(p, n - 1)``.
+    kernel : bool, default False
+        Whether to work on the n × n Gram matrix, which gives the same fit. It has no effect with
+        `select`, or with more samples than variables.
+    scale : bool, default False
+        Whether to fit on columns of unit variance. The coefficients keep the data's units.
+    blocks : array-like of shape (p,), optional
+        A label for each column, used with `select`. By default each column is a block.
+    select : bool, default False
+        Whether each weight vector keeps only its block with the largest mean square.
+
+    Returns
+    -------
+    PPLSFit
+        The models with 1 to `ncomp` components.
+
+    See Also
+    --------
+    penalized_pls_cv : Choose the penalty's weight and the number of components.
+    ppls_splines : An additive model, fitted by penalized PLS on B-splines.
+
+    Examples
+    --------
+    >>> splsr.set_seed(1)
+    >>> X = splsr.rnorm(40 * 100).reshape(40, 100)
+    >>> y = X @ np.sin(np.arange(100) / 10) + splsr.rnorm(40)
+    >>> fit = splsr.penalized_pls(X, y, P=1000 * splsr.Penalty_matrix(100), ncomp=3)
+    >>> fit.coefficients.shape, fit.predict(X, ncomp=2).shape
+    ((100, 3), (40,))
+    """
+    x, responses = as_xy(X, y, "X")
+    n, p = x.values.shape
+    block_numbers = None if blocks is None else _as_blocks(blocks, x)
+    if not parameters.flag(select, "select"):
+        block_numbers = None
+    elif block_numbers is None:
+        block_numbers = np.arange(p)
+    method = as_method(component_count(ncomp, n, p), kernel, scale, block_numbers)
+    factor = as_penalty(P, x).factor()
+    return fit_checked(x, responses, factor, method, asked=ncomp is not None, report=P is None)
+
+
+def component_count(ncomp: Any, n: int, p: int) -> int:
+    """Check the number of components of n × p data; None is the most."""
+    most = min(p, n - 1)
+    why = f"for {n} samples of {counted(p, 'column')}"
+    return most if ncomp is None else parameters.integer(ncomp, "ncomp", 1, most, why)
+
+
+def as_method(ncomp: int, kernel: Any, scale: Any, blocks: Indices | None = None) -> Method:
+    """Check the switches that all fits share."""
+    return Method(ncomp, parameters.flag(kernel, "kernel"), parameters.flag(scale, "scale"), blocks)
+
+
+def _as_blocks(blocks: Data, x: Table) -> Indices:
+    p = x.values.shape[1]
+    labels = pd.Series(per_column(blocks, "blocks", x.columns, p))
+    if len(labels) != p:
+        raise ValueError(f"blocks must hold a label for each of the {p} columns of X, not just one")
+    # Sorted, so that a tie goes to the lowest label whatever the order of the columns.
+    numbers: Indices = pd.factorize(labels, sort=True)[0].astype(np.intp)
+    if (numbers < 0).any():
+        raise ValueError(f"blocks has no label at position {numbers.argmin()}")
+    return numbers
+
+
+def fit_checked(
+    x: Table, y: Table, factor: Factor, method: Method, *, asked: bool = False, report: bool = False
+) -> PPLSFit:
+    """Fit checked data.
+
+    Warns of missing components if the user `asked` for their number, and with `report` of
+    constant columns. A penalty gives those the coefficients that their neighbours suggest.
+    """
+    (n, p), q = x.values.shape, y.values.shape[1]
+    require_memory(2 * n * p + (q + 3) * p * method.ncomp, "a model for each number of components")
+    training = prepare(x.values, y.values, method)
+    if report:
+        warn_constant(training.constant, x.columns, "X")
+    path = solve(training, factor, method)
+    if path.count == 0 or (asked and path.ran_out):
+        warn_ran_out(path.count, method.ncomp)
+    coefficients = path.coefficients(training.x_scale)
+    intercept = training.y_mean - coefficients @ training.x_mean
+    return PPLSFit(
+        coefficients=public_path(coefficients, x.columns),
+        intercept=_by_component(intercept[:, 0], x.columns is not None) if q == 1 else intercept.T,
+        projection=labelled_components(path.weights / training.x_scale[:, None], x.columns),
+        meanx=labelled(training.x_mean, x.columns),
+        mu=training.y_mean,
+        ncomp=method.ncomp,
+        ncomp_found=path.count,
+        responses=y.columns,
+        y_ndim=len(y.shape),
+    )
+
+
+def _by_component(values: Floats, named: bool) -> Any:
+    return labelled(values, component_labels(len(values)) if named else None)
+
+
+def new_penalized_pls(ppls: PPLSFit, Xtest: Data, ytest: Data = None) -> PPLSPrediction:
+    """Predict new samples with each number of components, and measure the errors.
+
+    Parameters
+    ----------
+    ppls : PPLSFit
+        What `penalized_pls` returned.
+    Xtest : array-like of shape (m, p)
+        The new samples.
+    ytest : array-like of shape (m,) or (m, q), optional
+        Their responses.
+
+    Returns
+    -------
+    PPLSPrediction
+        `ypred`, and `mse` if `ytest` is given.
+
+    Examples
+    --------
+    >>> data = splsr.sim_data_ppls(50, 20, stnr=5, p=8, seed=1)
+    >>> fit = splsr.penalized_pls(data.Xtrain, data.ytrain, ncomp=4)
+    >>> splsr.new_penalized_pls(fit, data.Xtest, data.ytest).mse.shape
+    (4,)
+    """
+    if not isinstance(ppls, PPLSFit):
+        hint = ": use its predict method" if hasattr(ppls, "predict") else ""
+        raise TypeError(f"ppls must come from penalized_pls, but is {type(ppls).__name__}{hint}")
+    new = ppls._centred(Xtest, "Xtest")
+    predictions, mse = ppls._predict_all(new.values), None
+    if ytest is not None:
+        errors = predictions - _test_responses(ytest, new, ppls).T
+        mse = _by_component(np.mean(errors**2, axis=(1, 2)), new.rows is not None)
+    return PPLSPrediction(ypred=public_path(predictions, new.rows), mse=mse)
+
+
+def _test_responses(ytest: Data, new: Table, fit: PPLSFit) -> Floats:
+    q = len(fit.mu)
+    if q == 1:
+        observed = as_vector([ytest] if np.isscalar(ytest) else ytest, "ytest")
+    else:
+        observed = as_new_data(ytest, "ytest", fit.responses, q)
+    check_paired(new, observed.shape, observed.rows, "Xtest", "ytest")
+    return observed.values

@@ -1,0 +1,41 @@
+"""Line up an argument that has a value for each variable with the columns of X."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from splsr._common.arrays import Indices, Labels
+from splsr._common.errors import counted, listed
+from splsr._common.labels import trimmed
+
+
+def name_order(labels: Labels, columns: Labels) -> Indices | None:
+    """Where each column is among `labels`; None unless they are the same names, reordered."""
+    if labels is None or columns is None or labels.equals(columns):
+        return None
+    wanted, position = trimmed(columns), {name: j for j, name in enumerate(trimmed(labels))}
+    if not (len(labels) == len(position) == len(wanted) and position.keys() == set(wanted)):
+        return None
+    return np.array([position[name] for name in wanted])
+
+
+def per_column(values: Any, name: str, columns: Labels, p: int) -> list[Any]:
+    """One value, or one for each of p columns. A dict or a Series is matched by name."""
+    values = pd.Series(values) if isinstance(values, dict) else values
+    if isinstance(values, str) or not np.iterable(values):
+        return [values]
+    items = list(values)
+    if isinstance(values, pd.Series) and columns is not None:
+        order = name_order(values.index, columns)
+        if order is not None:
+            return [items[j] for j in order]
+        given = set(trimmed(values.index))
+        absent = [label for label in trimmed(columns) if label not in given]
+        if absent and not isinstance(values.index, pd.RangeIndex):
+            raise ValueError(f"{name} has no value for {listed(absent)}")
+    if len(items) not in (1, p):
+        raise ValueError(
+            f"{name} has {counted(len(items), 'value')}, but X has {counted(p, 'column')}"
+        )
+    return items

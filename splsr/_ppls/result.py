@@ -1,0 +1,188 @@
+"""A penalized PLS fit, and its predictions."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from splsr._common.arrays import Data, Floats, Labelled
+from splsr._common.errors import counted
+from splsr._common.inputs import Table
+from splsr._common.labels import labelled_components, names_at, row_labels
+from splsr._common.memory import require_memory
+from splsr._common.new_data import as_new_data
+from splsr._common.results import Result, result, selection_summary
+from splsr._ppls.responses import PathFit, bare_path, public_path
+from splsr.plots import ppls as plots
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@result
+class PPLSFit(PathFit):
+    """What `penalized_pls` returns: a linear model for each number of components.
+
+    With q > 1 responses, `coefficients` and `intercept` are arrays with a response axis before
+    the last. ``coef(ncomp)`` and ``predict(newx, ncomp)`` give one model, shaped like y.
+
+    Attributes
+    ----------
+    coefficients : array or DataFrame of shape (p, ncomp)
+        In the data's units. Column k belongs to the model with k + 1 components.
+    intercept : array or Series of shape (ncomp,)
+        The matching intercepts.
+    ncomp : int
+        The number of models.
+    ncomp_found : int
+        The number of components that the data held. Later models repeat that one.
+    projection : array or DataFrame of shape (p, ncomp)
+        Maps ``X - meanx`` to the scores.
+    meanx : array or Series of shape (p,)
+        The training means of X.
+    mu : ndarray of shape (q,)
+        The training means of y.
+    responses : pandas.Index or None
+        The names of the responses.
+    y_ndim : int
+        The number of dimensions of y.
+    """
+
+    coefficients: Labelled
+    intercept: Labelled
+    projection: Labelled
+    meanx: Labelled
+    mu: Floats
+
+    @property
+    def raw_coef(self) -> Labelled:
+        """`coefficients`: for one response, ``x @ raw_coef + intercept`` is ``predict(x)``."""
+        return self.coefficients
+
+    @property
+    def selected(self) -> list[Any]:
+        """The variables in the largest model: their names, or their positions if X had none."""
+        used = bare_path(self.coefficients)[-1].any(axis=0)
+        return names_at(row_labels(self.meanx), np.flatnonzero(used))
+
+    def coef(self, ncomp: int | None = None) -> Labelled:
+        """Return the coefficients in the data's units.
+
+        Parameters
+        ----------
+        ncomp : int, optional
+            The number of components. By default, all models.
+
+        Returns
+        -------
+        array or pandas object
+            A copy of `coefficients`; with `ncomp`, of shape (p,) or (p, q), like y.
+        """
+        if ncomp is None:
+            return self.coefficients.copy()
+        values = bare_path(self.coefficients)[self._position(ncomp)]
+        return self._like_y(values.T.copy(), row_labels(self.meanx))
+
+    def predict(self, newx: Data, ncomp: int | None = None) -> Labelled:
+        """Predict new samples.
+
+        Parameters
+        ----------
+        newx : array-like of shape (m, p)
+            The new samples.
+        ncomp : int, optional
+            The number of components. By default, all models, as in `new_penalized_pls`.
+
+        Returns
+        -------
+        array or pandas object
+            Of shape (m, ncomp), or (m, q, ncomp) for several responses. With `ncomp`, of shape
+            (m,) or (m, q), like y.
+        """
+        new = self._centred(newx, "newx")
+        if ncomp is None:
+            return public_path(self._predict_all(new.values), new.rows)
+        values = new.values @ bare_path(self.coefficients)[self._position(ncomp)].T
+        return self._like_y(values + self.mu, new.rows)
+
+    def transform(self, newx: Data) -> Labelled:
+        """Compute the scores of new samples.
+
+        Parameters
+        ----------
+        newx : array-like of shape (m, p)
+            The new samples.
+
+        Returns
+        -------
+        array or DataFrame of shape (m, ncomp)
+            Orthonormal for the training data, and 0 beyond `ncomp_found`.
+        """
+        new = self._centred(newx, "newx")
+        return labelled_components(new.values @ np.asarray(self.projection), new.rows)
+
+    def plot(self, ncomp: int | None = None, *, ax: Axes | None = None) -> Axes:
+        """Draw the coefficients against the variables, one curve a response.
+
+        Parameters
+        ----------
+        ncomp : int, optional
+            The number of components. By default, the most.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot.
+        """
+        values = bare_path(self.coefficients)[self._position(ncomp)]
+        return plots.coefficient_curves(values, row_labels(self.meanx), self.responses, ax)
+
+    def _centred(self, newx: Data, name: str) -> Table:
+        new = as_new_data(newx, name, row_labels(self.meanx), len(self.meanx))
+        return Table(new.values - np.asarray(self.meanx), new.rows)
+
+    def _predict_all(self, centred: Floats) -> Floats:
+        """Predictions as components × responses × samples."""
+        path = bare_path(self.coefficients)
+        ncomp, q, p = path.shape
+        require_memory(2 * ncomp * q * len(centred), "predicting with every number of components")
+        values: Floats = (path.reshape(-1, p) @ centred.T).reshape(ncomp, q, -1) + self.mu[:, None]
+        return values
+
+    def _intercept_at(self, ncomp: int) -> Labelled:
+        return self._per_response(np.asarray(self.intercept).reshape(-1, self.ncomp)[:, ncomp - 1])
+
+    def _summary(self) -> list[str]:
+        p, selected = len(self.meanx), self.selected
+        lines = [
+            f"Penalized PLS of {counted(len(self.mu), 'response')} on {counted(p, 'variable')}",
+            self._components_line(),
+        ]
+        return lines if len(selected) == p else [*lines, selection_summary(selected, p)]
+
+
+@result
+class PPLSPrediction(Result):
+    """What `new_penalized_pls` returns.
+
+    Attributes
+    ----------
+    ypred : array or DataFrame of shape (m, ncomp)
+        Column k comes from k + 1 components. Of shape (m, q, ncomp) for several responses.
+    mse : array or Series of shape (ncomp,), or None
+        The mean squared error over samples and responses, if `ytest` was given.
+    """
+
+    ypred: Labelled
+    mse: Labelled
+
+    def _summary(self) -> list[str]:
+        shape = self.ypred.shape
+        lines = [f"Predictions of {counted(shape[0], 'sample')}, for ncomp up to {shape[-1]}"]
+        if self.mse is not None:
+            mse = np.asarray(self.mse)
+            lines.append(f"least mse {mse.min():.4g}, at ncomp = {mse.argmin() + 1}")
+        return lines
