@@ -9,7 +9,6 @@ from splsr._common.arrays import Data, Indices, Labelled
 from splsr._common.inputs import Table
 from splsr._common.labels import (
     as_matrix,
-    column_labels,
     labelled,
     labelled_like,
     names_at,
@@ -76,5 +75,5 @@ class LinearFit(SelectingFit):
         """Predictions in y's units, from the standardised selected columns."""
         centred = standardized.values @ as_matrix(self.betahat)[self.A]
         values = centred * np.asarray(self.normy) + np.asarray(self.mu)
-        names = None if row_labels(self.mu) is None else column_labels(self.betahat)
+        names = None if standardized.rows is None else row_labels(self.mu)
         return labelled(values, standardized.rows, names, vector=self.betahat.ndim == 1)

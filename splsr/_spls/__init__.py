@@ -1,1 +1,7 @@
-__all__: list[str] = []
+"""Sparse partial least squares regression."""
+
+from splsr._spls.fit import spls
+from splsr._spls.result import SplsCV, SplsFit
+from splsr._spls.tune import cv_spls
+
+__all__ = ["SplsCV", "SplsFit", "cv_spls", "spls"]

@@ -1,0 +1,200 @@
+"""Chun and Keleş's sparse direction vector, without the p x p matrix M = Z @ Z.T.
+
+With M = gain * Z @ Z.T, each step takes `projected = Z.T @ c` to the vector v for which
+M @ a = Z @ v, and then thresholds Z @ v. All else happens among the responses.
+"""
+
+from libc.math cimport copysign, fabs, sqrt
+from libc.string cimport memcpy, memset
+from scipy.linalg.cython_lapack cimport dgelqf, dsyev
+
+from splsr._core.blas cimport dot, gemm, gemv, scal
+from splsr._core.columns cimport max_abs
+from splsr._core.interrupt cimport check_interrupt
+from splsr._core.ranks cimport median
+from splsr._core.simd cimport simd_void
+
+import numpy as np
+
+cdef enum:
+    MOST_NEWTON_STEPS = 100
+
+cdef double START = 10  # every entry of the first c
+cdef double DOUBLED_ENOUGH = 1e5
+cdef double SMALLEST_MEDIAN = 1e-30  # as a share of the largest entry, so that M cannot overflow
+
+
+cdef simd_void soft_threshold(
+    Py_ssize_t n, const double* x, double eta, double* out
+) noexcept nogil:
+    cdef double threshold = eta * max_abs(n, x)
+    cdef Py_ssize_t i
+    for i in range(n):
+        out[i] = copysign(max(fabs(x[i]) - threshold, 0.0), x[i])
+
+
+cdef simd_void exchange(Py_ssize_t n, double* new, double* old) noexcept nogil:
+    # old, new = new, new - old
+    cdef Py_ssize_t i
+    cdef double value
+    for i in range(n):
+        value = new[i]
+        new[i] = value - old[i]
+        old[i] = value
+
+
+cdef simd_void magnitudes(Py_ssize_t n, const double* x, double* out) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        out[i] = fabs(x[i])
+
+
+cdef double ridge_squares(
+    Py_ssize_t m, const double* eigenvalues, const double* rotated, double gain, double ridge,
+    double* slope,
+) noexcept nogil:
+    # norm(solve(M + ridge * I, M @ c)) ** 2. `slope` gets its derivative in ridge, over -2.
+    cdef double total = 0, shifted, term
+    cdef Py_ssize_t i
+    slope[0] = 0
+    for i in range(m):
+        shifted = gain * eigenvalues[i] + ridge
+        term = eigenvalues[i] * (gain * rotated[i] / shifted) ** 2
+        total += term
+        slope[0] += term / shifted
+    return total
+
+
+cdef double solve_ridge(
+    Py_ssize_t m, const double* eigenvalues, const double* rotated, double gain, double ridge,
+    double target,
+) noexcept nogil:
+    # One over the norm is concave in the ridge, so Newton's steps climb to the root.
+    cdef double squares, slope, step
+    for _ in range(MOST_NEWTON_STEPS):
+        squares = ridge_squares(m, eigenvalues, rotated, gain, ridge, &slope)
+        step = (sqrt(squares / target) - 1) * squares / slope
+        if not step > 1e-15 * ridge:
+            break
+        ridge += step
+    return ridge
+
+
+cdef class Direction:
+    def __cinit__(self, Py_ssize_t p, Py_ssize_t q, double kappa, double eps, Py_ssize_t maxstep):
+        cdef Py_ssize_t m = min(p, q)
+        self.p, self.q, self.kappa, self.eps, self.maxstep = p, q, kappa, eps, maxstep
+        self.c, self.candidate, self.values = np.empty(p), np.empty(p), np.empty(p * q)
+        self.square, self.lapack_work = np.empty(m * m), np.empty(64 * m)
+        self.eigenvalues, self.projected, self.rotated = np.empty((3, m))
+
+    cdef int find(self, const double* z, double eta) except -1 nogil:
+        # Set c for a p x q matrix z that is not all zero.
+        cdef double size
+        if self.q == 1 or self.p == 1:
+            self.c[0] = 1
+            if self.p > 1:
+                soft_threshold(self.p, z, eta, &self.c[0])
+            return 0
+        size = self.typical_size(z)
+        return self.iterate(self.narrowed(z), min(self.p, self.q), eta, 1 / (size * size))
+
+    cdef double typical_size(self, const double* z) noexcept nogil:
+        # The stopping rule is absolute, so the scale of z matters. R divides by this median.
+        cdef Py_ssize_t i, count = self.p * self.q, nonzero = 0
+        cdef double* values = &self.values[0]
+        magnitudes(count, z, values)
+        cdef double size = median(count, values)
+        if size == 0:
+            for i in range(count):
+                values[nonzero] = values[i]
+                nonzero += values[i] > 0
+            size = median(nonzero, values)
+        return max(size, SMALLEST_MEDIAN * max_abs(count, z))
+
+    cdef const double* narrowed(self, const double* z) noexcept nogil:
+        # With more responses than variables, the p x p factor L of z = L @ Q gives the same M.
+        cdef int p = <int>self.p, q = <int>self.q, work_size = 64 * p, info
+        cdef double* factor = &self.values[0]
+        cdef Py_ssize_t j
+        if q <= p:
+            return z
+        memcpy(factor, z, self.p * self.q * sizeof(double))
+        dgelqf(&p, &q, factor, &p, &self.rotated[0], &self.lapack_work[0], &work_size, &info)
+        for j in range(1, self.p):
+            memset(factor + j * self.p, 0, j * sizeof(double))
+        return factor
+
+    cdef int iterate(self, const double* z, Py_ssize_t m, double eta, double gain) except -1 nogil:
+        cdef Py_ssize_t j, p = self.p
+        cdef double* c = &self.c[0]
+        cdef double* candidate = &self.candidate[0]
+        cdef double* square = &self.square[0]
+        cdef int order = <int>m, work_size = 64 * order, info
+        gemm(c"T", c"N", m, m, p, 1, z, p, z, p, 0, square, m)  # z.T @ z
+        if self.kappa < 0.5:
+            dsyev("V", "L", &order, square, &order, &self.eigenvalues[0], &self.lapack_work[0],
+                  &work_size, &info)
+            for j in range(m):
+                self.eigenvalues[j] = max(self.eigenvalues[j], 0.0)
+        self.start(z, m)
+        for _ in range(self.maxstep):
+            check_interrupt()
+            if self.kappa < 0.5:
+                gain = self.ridge_step(m, gain)
+            else:
+                self.power_step(m, gain)
+            gemv(c"N", p, m, 1, z, p, &self.projected[0], 0, candidate)  # z @ v
+            soft_threshold(p, candidate, eta, candidate)
+            exchange(p, candidate, c)
+            if not max_abs(p, candidate) > self.eps:
+                return 0
+            gemv(c"T", p, m, 1, z, p, c, 0, &self.projected[0])  # z.T @ c
+        self.unconverged += 1
+        return 0
+
+    cdef void start(self, const double* z, Py_ssize_t m) noexcept nogil:
+        cdef Py_ssize_t j, p = self.p
+        cdef double* c = &self.c[0]
+        cdef double* projected = &self.projected[0]
+        cdef double largest = max_abs(p * m, z)
+        for j in range(p):
+            c[j] = START
+        gemv(c"T", p, m, 1, z, p, c, 0, projected)  # z.T @ c
+        if max_abs(m, projected) > 1e-13 * largest:
+            return
+        # The columns cancel, as complementary indicators do: start from the strongest variable.
+        for j in range(p * m):
+            if fabs(z[j]) == largest:
+                memset(c, 0, p * sizeof(double))
+                c[j % p] = START
+                break
+        gemv(c"T", p, m, 1, z, p, c, 0, projected)
+
+    cdef void power_step(self, Py_ssize_t m, double gain) noexcept nogil:
+        # kappa = 0.5: a = M @ c / norm(M @ c)
+        cdef double* projected = &self.projected[0]
+        cdef double* product = &self.rotated[0]
+        gemv(c"N", m, m, 1, &self.square[0], m, projected, 0, product)  # z.T @ z @ projected
+        scal(m, gain / sqrt(dot(m, projected, product)), product)
+        memcpy(projected, product, m * sizeof(double))
+
+    cdef double ridge_step(self, Py_ssize_t m, double gain) noexcept nogil:
+        # kappa < 0.5: a = odds * solve(M + ridge * I, M @ c), of norm 1. Returns the next gain.
+        cdef double* eigenvalues = &self.eigenvalues[0]
+        cdef double* rotated = &self.rotated[0]
+        cdef double odds = (1 - self.kappa) / (1 - 2 * self.kappa), target = 1 / (odds * odds)
+        cdef double ridge = self.eps, slope, excess
+        cdef Py_ssize_t i
+        gemv(c"T", m, m, 1, &self.square[0], m, &self.projected[0], 0, rotated)
+        excess = ridge_squares(m, eigenvalues, rotated, gain, ridge, &slope) - target
+        if excess < 0:  # no ridge gives norm 1, until M and c have been doubled often enough
+            while -target < excess <= DOUBLED_ENOUGH:
+                gain *= 2
+                scal(m, 2, rotated)
+                excess = ridge_squares(m, eigenvalues, rotated, gain, ridge, &slope) - target
+        ridge = solve_ridge(m, eigenvalues, rotated, gain, ridge, target)
+        for i in range(m):
+            rotated[i] *= odds * gain * (gain * eigenvalues[i] / (gain * eigenvalues[i] + ridge))
+        gemv(c"N", m, m, 1, &self.square[0], m, rotated, 0, &self.projected[0])
+        return gain

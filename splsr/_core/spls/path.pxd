@@ -1,0 +1,34 @@
+from splsr._core.spls.design cimport Design
+from splsr._core.spls.direction cimport Direction
+from splsr._core.spls.pls cimport Pls
+from splsr._core.spls.space cimport Space
+
+
+# Sparse PLS at one threshold, a step at a time.
+cdef class Path:
+    cdef const Design* design
+    cdef double threshold  # eta, or the false discovery rate
+    cdef bint by_fdr, by_simpls
+    cdef Py_ssize_t n_usable  # variables that vary in training
+    cdef Py_ssize_t step
+    cdef bint ran_out  # the last step found no rank left
+    cdef bint untrusted  # the covariance form failed: start again from the columns
+    cdef Direction direction
+    cdef Pls pls
+    cdef Space space
+    cdef bint gram_pays
+    cdef double[::1] gram
+    cdef Py_ssize_t[::1] active  # in the order of joining
+    cdef int[::1] joined  # the step at which each variable joined, or 0
+    cdef double[::1] residuals  # n x q
+
+    cdef void bind(self, const Design* design) noexcept nogil
+    cdef bint is_open(self) noexcept nogil
+    cdef bint needs_pass(self) noexcept nogil
+    cdef int next_cross(self, double* z) except -1 nogil
+    cdef int advance(self, const double* z) except -1 nogil
+
+    cdef Py_ssize_t select(self, const double* z) except -1 nogil
+    cdef Py_ssize_t discoveries(self) except -1 nogil
+    cdef int refit(self, Py_ssize_t n_active) except -1 nogil
+    cdef void update_residuals(self) noexcept nogil

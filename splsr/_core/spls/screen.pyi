@@ -1,0 +1,3 @@
+from splsr._common.arrays import Floats
+
+def discoveries(correlations: Floats, freedom: float, level: float) -> int: ...

@@ -1,0 +1,157 @@
+"""Fit sparse PLS."""
+
+import textwrap
+
+import numpy as np
+
+from splsr._common import parameters
+from splsr._common.arrays import Data
+from splsr._common.blas_threads import one_blas_thread
+from splsr._common.errors import counted, warn
+from splsr._common.inputs import Table, as_xy
+from splsr._common.labels import labelled, labelled_components, names_at, row_labels, take
+from splsr._common.standardize import standardize, warn_constant
+from splsr._spls import engine
+from splsr._spls.result import SplsFit
+from splsr._spls.settings import Settings, component_limit, threshold
+from splsr._spls.training import prepare
+
+
+def spls(
+    x: Data,
+    y: Data,
+    K: int,
+    eta: float | None = None,
+    kappa: float = 0.5,
+    select: str = "pls2",
+    fit: str = "simpls",
+    scale_x: bool = True,
+    scale_y: bool = False,
+    eps: float = 1e-4,
+    maxstep: int = 100,
+    trace: bool = False,
+    *,
+    fdr: float | None = None,
+) -> SplsFit:
+    """Fit sparse partial least squares regression (Chun and Keleş, 2010).
+
+    Each of K steps adds the variables that a thresholded direction vector uses, and refits PLS
+    on all the variables so far.
+
+    Parameters
+    ----------
+    x : array or data frame of shape (n, p)
+        The predictors.
+    y : array or data frame of shape (n,) or (n, q)
+        The responses.
+    K : int
+        The number of steps, and of components: at most min(p, n - 1).
+    eta : float
+        The threshold, as a share of the direction's largest entry: 0 <= eta < 1. Larger values
+        select fewer variables, and 0 gives ordinary PLS.
+    kappa : float
+        With several responses, the weight of the concave part of the direction's objective:
+        0 < kappa <= 0.5.
+    select : {"pls2", "simpls"}
+        What the next direction is found from: the residuals of y, or the part of ``x.T @ y``
+        that the weights so far do not span.
+    fit : {"simpls", "kernelpls", "widekernelpls", "oscorespls"}
+        The PLS to refit. The last three are one model, NIPALS. For one response all four agree.
+    scale_x, scale_y : bool
+        Whether to divide each column by its standard deviation. Columns are always centred.
+    eps, maxstep : float, int
+        With several responses, a direction's iteration ends when no entry moves by more than
+        `eps`, or after `maxstep` rounds.
+    trace : bool
+        Print the variables that join at each step.
+    fdr : float, optional
+        In place of `eta`, for one response: at each step keep as many variables as have a
+        significant partial correlation with y at this false discovery rate, 0 < fdr < 1.
+
+    Returns
+    -------
+    SplsFit
+        The model.
+
+    See Also
+    --------
+    cv_spls : Choose `K` and `eta`.
+
+    Examples
+    --------
+    >>> import splsr
+    >>> splsr.set_seed(1)
+    >>> x = splsr.rnorm(40 * 200).reshape(40, 200)
+    >>> y = 3 * x[:, 0] - 3 * x[:, 1] + splsr.rnorm(40)
+    >>> splsr.spls(x, y, K=2, eta=0.8).selected
+    [0, 1]
+    """
+    settings = Settings(
+        kappa=kappa,
+        select=select,
+        fit=fit,
+        scale_x=scale_x,
+        scale_y=scale_y,
+        eps=eps,
+        maxstep=maxstep,
+        by_fdr=fdr is not None,
+    )
+    trace = parameters.flag(trace, "trace")
+    predictors, responses = as_xy(x, y)
+    level = threshold(eta, fdr, responses.values.shape[1])
+    model = fit_tables(predictors, responses, K, level, settings)
+    if trace:
+        print_steps(model)
+    return model
+
+
+def fit_tables(x: Table, y: Table, K: int, level: float, settings: Settings) -> SplsFit:
+    """`spls` on checked tables. `level` is eta, or the false discovery rate."""
+    K = parameters.integer(K, "K", 1, *component_limit(*x.values.shape))
+    with one_blas_thread():
+        xs, ys = standardize(x.values, settings.scale_x), standardize(y.values, settings.scale_y)
+        path = engine.fit_path(prepare(xs, ys, settings, K), level, K)
+    A = np.flatnonzero(path.joined)
+    warn_constant(xs.constant, x.columns)
+    _warn_of_shortfall(path, K, bool(ys.constant.all()), settings)
+    betamat = [labelled(beta, x.columns, y.columns, vector=y.is_vector) for beta in path.betas]
+    return SplsFit(
+        betahat=betamat[-1].copy(),
+        A=A,
+        betamat=betamat,
+        new2As=[A[path.joined[A] == step] for step in range(1, K + 1)],
+        projection=labelled_components(path.projection, take(x.columns, A)),
+        x=labelled(xs.values, x.rows, x.columns),
+        y=labelled(ys.values, y.rows, y.columns, vector=y.is_vector),
+        meanx=labelled(xs.mean, x.columns),
+        normx=labelled(xs.scale, x.columns),
+        mu=labelled(ys.mean, y.columns),
+        normy=labelled(ys.scale, y.columns),
+        eta=None if settings.by_fdr else level,
+        fdr=level if settings.by_fdr else None,
+        K=K,
+        kappa=settings.kappa,
+        select=settings.select,
+        fit=settings.fit,
+    )
+
+
+def _warn_of_shortfall(path: engine.Path, K: int, y_is_constant: bool, settings: Settings) -> None:
+    size, components = path.projection.shape
+    if y_is_constant:
+        warn("y is constant, so no variable is selected and the model predicts that constant")
+    elif size == 0:
+        cause = "passes the fdr threshold" if settings.by_fdr else "covaries with y"
+        warn(f"no variable {cause}, so the model is the mean of y")
+    elif components < K and (path.ran_out or components < size):
+        warn(
+            f"the data ran out of rank after {counted(components, 'component')}, short of K = {K}: "
+            "y is fitted exactly, or the selected variables are collinear"
+        )
+
+
+def print_steps(model: SplsFit) -> None:
+    """List the variables that joined at each step."""
+    for step, joined in enumerate(model.new2As, 1):
+        names = " ".join(map(str, names_at(row_labels(model.meanx), joined))) or "none"
+        print(textwrap.fill(f"Step {step} adds: {names}", 100, subsequent_indent="  "))

@@ -1,0 +1,176 @@
+"""What `spls` and `cv_spls` return."""
+
+from typing import Any
+
+import numpy as np
+
+from splsr._common import parameters
+from splsr._common.arrays import Data, Floats, Indices, Labelled
+from splsr._common.errors import counted
+from splsr._common.inputs import Table
+from splsr._common.labels import labelled_components, row_labels
+from splsr._common.linear import LinearFit
+from splsr._common.results import Result, result, selection_summary
+
+
+@result
+class SplsFit(LinearFit):
+    """A sparse PLS regression, as `spls` returns it.
+
+    Attributes
+    ----------
+    betahat : (p,) or (p, q)
+        The coefficients of the standardised y on the standardised x.
+    A : ndarray
+        The sorted positions of the selected variables.
+    betamat : list
+        The coefficients after each of the K steps.
+    new2As : list of ndarray
+        The positions of the variables that joined at each step.
+    projection : (len(A), components)
+        The weights that turn the selected, standardised variables into scores.
+    x, y : (n, p) and (n,) or (n, q)
+        The standardised training data.
+    meanx, normx, mu, normy : (p,), (p,), (q,), (q,)
+        What was subtracted from x and what it was divided by, and the same for y.
+    eta, fdr : float or None
+        The threshold; the one that was not given is None.
+    K, kappa, select, fit
+        The other arguments of the call.
+    """
+
+    betamat: list[Labelled]
+    new2As: list[Indices]
+    projection: Labelled
+    x: Labelled
+    y: Labelled
+    eta: float | None
+    fdr: float | None
+    K: int
+    kappa: float
+    select: str
+    fit: str
+
+    def predict(self, newx: Data = None, type: str = "fit") -> Labelled:
+        """Predict the response, in its own units.
+
+        Parameters
+        ----------
+        newx : array or data frame, optional
+            New samples with all the training columns, or just the selected ones. A data frame's
+            columns are matched by name. The default is the training data.
+        type : {"fit", "coefficient"}
+            With "coefficient", return `coef()` instead.
+
+        Returns
+        -------
+        array or pandas object
+            One row for each sample.
+        """
+        if parameters.choice(type, "type", ("fit", "coefficient")) == "coefficient":
+            return self.coef()
+        return self._response(self._samples(newx))
+
+    def transform(self, newx: Data = None) -> Labelled:
+        """Compute the scores of samples on the components.
+
+        Parameters
+        ----------
+        newx : array or data frame, optional
+            As in `predict`.
+
+        Returns
+        -------
+        array or DataFrame
+            Samples by components.
+        """
+        samples = self._samples(newx)
+        return labelled_components(samples.values @ np.asarray(self.projection), samples.rows)
+
+    def plot(self, yvar: Any = 0, ax: Any = None) -> Any:
+        """Draw each selected variable's coefficient against the number of steps.
+
+        Parameters
+        ----------
+        yvar : int or label
+            The response to draw.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot.
+        """
+        from splsr.plots.spls import plot_path
+
+        return plot_path(self, yvar, ax)
+
+    def _samples(self, newx: Data) -> Table:
+        if newx is None:
+            return Table(np.asarray(self.x)[:, self.A], row_labels(self.x))
+        return self._standardized(newx)
+
+    def _summary(self) -> list[str]:
+        threshold = f"eta = {self.eta:g}" if self.fdr is None else f"fdr = {self.fdr:g}"
+        kappa = f", kappa = {self.kappa:g}" if len(self.mu) > 1 else ""
+        return [
+            f"Sparse PLS of {counted(len(self.mu), 'response')} on {len(self.x)} samples",
+            f"{threshold}, K = {self.K}{kappa}, select = {self.select!r}, fit = {self.fit!r}",
+            selection_summary(self.selected, len(self.meanx)),
+        ]
+
+
+@result
+class SplsCV(Result):
+    """A cross-validation of sparse PLS, as `cv_spls` returns it.
+
+    Attributes
+    ----------
+    mspemat : (thresholds, len(K))
+        The mean squared prediction error, in y's units, averaged over the folds.
+    eta_opt, fdr_opt : float or None
+        The best threshold; the kind that was not tuned is None.
+    K_opt : int
+        The best number of steps.
+    eta, fdr : ndarray or None
+        The rows of `mspemat`.
+    K : ndarray
+        The columns of `mspemat`.
+    folds : list of ndarray
+        The rows that each fold held out.
+    """
+
+    mspemat: Labelled
+    eta_opt: float | None
+    fdr_opt: float | None
+    K_opt: int
+    eta: Floats | None
+    fdr: Floats | None
+    K: Indices
+    folds: list[Indices]
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the errors as a heat map, with the optimum marked.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot.
+        """
+        from splsr.plots.spls import plot_cv
+
+        return plot_cv(self, ax)
+
+    def _summary(self) -> list[str]:
+        best = f"eta = {self.eta_opt:g}" if self.fdr is None else f"fdr = {self.fdr_opt:g}"
+        return [
+            f"Sparse PLS, cross-validated on {counted(len(self.folds), 'fold')}",
+            f"best of {counted(np.size(self.mspemat), 'setting')}: {best}, K = {self.K_opt}",
+            f"mean squared prediction error {np.asarray(self.mspemat).min():.7g}",
+        ]

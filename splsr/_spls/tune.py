@@ -1,0 +1,142 @@
+"""Cross-validate sparse PLS."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from splsr._common import parameters
+from splsr._common.arrays import Data, Floats, Indices
+from splsr._common.blas_threads import one_blas_thread
+from splsr._common.folds import random_folds, smallest_training_size
+from splsr._common.inputs import as_xy
+from splsr._common.standardize import standardize, warn_constant
+from splsr._common.tasks import Workers
+from splsr._spls import engine
+from splsr._spls.result import SplsCV
+from splsr._spls.settings import Settings, component_limit, threshold_grid
+from splsr._spls.training import prepare
+
+# One model reached by two paths can differ in its last digits, and an exact fit is all noise.
+_TIED_SHARE_OF_ERROR = 1e-10
+_TIED_SHARE_OF_VARIANCE = 1e-22
+
+
+def cv_spls(
+    x: Data,
+    y: Data,
+    fold: int = 10,
+    K: Any = None,
+    eta: Any = None,
+    kappa: float = 0.5,
+    select: str = "pls2",
+    fit: str = "simpls",
+    scale_x: bool = True,
+    scale_y: bool = False,
+    plot_it: bool = False,
+    *,
+    fdr: Any = None,
+    seed: int | None = None,
+    folds: Any = None,
+    n_core: int | None = None,
+    progress: bool | None = None,
+) -> SplsCV:
+    """Choose the threshold and the number of components of `spls` by cross-validation.
+
+    Each training set is standardised by itself. Among equal errors the smallest K wins, and
+    then the sparsest threshold.
+
+    Parameters
+    ----------
+    x : array or data frame of shape (n, p)
+        The predictors.
+    y : array or data frame of shape (n,) or (n, q)
+        The responses.
+    fold : int
+        The number of folds.
+    K : int or sequence of int
+        The numbers of components to try, in any order. Required.
+    eta : float or sequence of float
+        The thresholds to try. Required, unless `fdr` is given.
+    kappa, select, fit, scale_x, scale_y : optional
+        As in `spls`.
+    plot_it : bool
+        Also draw the errors.
+    fdr : float or sequence of float, optional
+        False discovery rates to try in place of `eta`, for one response.
+    seed : int, optional
+        Draw the folds as R does after ``set.seed(seed)``. The default continues the stream
+        that `set_seed` started.
+    folds : sequence of index lists, or a scikit-learn splitter, optional
+        The rows to hold out, in place of random folds.
+    n_core : int, optional
+        The number of threads; all usable cores by default. It never changes the result.
+    progress : bool, optional
+        Whether to show a progress bar. By default long work shows one on a terminal.
+
+    Returns
+    -------
+    SplsCV
+        The errors and the best setting.
+
+    Examples
+    --------
+    >>> import splsr
+    >>> splsr.set_seed(1)
+    >>> x = splsr.rnorm(40 * 200).reshape(40, 200)
+    >>> y = 3 * x[:, 0] - 3 * x[:, 1] + splsr.rnorm(40)
+    >>> cv = splsr.cv_spls(x, y, K=[1, 2, 3], eta=[0.3, 0.6, 0.9])
+    >>> splsr.spls(x, y, K=cv.K_opt, eta=cv.eta_opt).selected
+    [0, 1]
+    """
+    settings = Settings(
+        kappa=kappa,
+        select=select,
+        fit=fit,
+        scale_x=scale_x,
+        scale_y=scale_y,
+        by_fdr=fdr is not None,
+    )
+    plot_it, workers = parameters.flag(plot_it, "plot_it"), Workers(n_core, progress)
+    predictors, responses = as_xy(x, y)
+    n, p = predictors.values.shape
+    thresholds = threshold_grid(eta, fdr, responses.values.shape[1])
+    held_out = random_folds(n, fold, "fold", folds, seed)
+    smallest = smallest_training_size(held_out, n)
+    limit = component_limit(smallest, p, "rows of the smallest training fold")
+    counts = parameters.integer_grid(K, "K", 1, *limit)
+    steps = int(counts.max())
+
+    with one_blas_thread():
+        xs = standardize(predictors.values, settings.scale_x)
+        ys = standardize(responses.values, settings.scale_y)
+        warn_constant(xs.constant, predictors.columns)
+        data = prepare(xs, ys, settings, len(held_out) * len(thresholds) * steps)
+        by_fold = workers.run(engine.fold_errors, held_out, (data, thresholds, steps))
+    errors = np.mean(by_fold, axis=0)[:, counts - 1]
+
+    sparseness = -thresholds if settings.by_fdr else thresholds
+    row, column = _best(errors, sparseness, counts, float(np.mean(ys.sd**2)))
+    if predictors.columns is not None:
+        rows = pd.Index(thresholds, name="fdr" if settings.by_fdr else "eta")
+        errors = pd.DataFrame(errors, rows, pd.Index(counts, name="K"))
+    tuned = SplsCV(
+        mspemat=errors,
+        eta_opt=None if settings.by_fdr else float(thresholds[row]),
+        fdr_opt=float(thresholds[row]) if settings.by_fdr else None,
+        K_opt=int(counts[column]),
+        eta=None if settings.by_fdr else thresholds,
+        fdr=thresholds if settings.by_fdr else None,
+        K=counts,
+        folds=held_out,
+    )
+    if plot_it:
+        tuned.plot()
+    return tuned
+
+
+def _best(errors: Floats, sparseness: Floats, counts: Indices, variance: float) -> tuple[int, int]:
+    ceiling = errors.min() * (1 + _TIED_SHARE_OF_ERROR) + variance * _TIED_SHARE_OF_VARIANCE
+    rows, columns = np.nonzero(errors <= ceiling)
+    first = np.lexsort((-sparseness[rows], counts[columns]))[0]
+    return int(rows[first]), int(columns[first])
