@@ -1,1 +1,5 @@
 """R's spelling of the cross-validation functions: ``cv.spls(...)``."""
+
+from splsr._spls import cv_spls as spls
+
+__all__ = ["spls"]

@@ -161,7 +161,9 @@ def fold_rows(
     )
 
 
-def _without(whole: Floats, held_a: Floats, held_b: Floats, sum_a: Floats, mean_b: Floats) -> Floats:
+def _without(
+    whole: Floats, held_a: Floats, held_b: Floats, sum_a: Floats, mean_b: Floats
+) -> Floats:
     """The centred products of the training rows, from those of all rows."""
     products = _products(held_a, held_b)
     products += np.outer(mean_b, sum_a).T
