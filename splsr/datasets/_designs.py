@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from splsr._common import parameters
 from splsr._common.arrays import Floats
@@ -100,7 +101,7 @@ def best_linear_coef(loadings: Floats, weights: Floats, variance_ratio: float) -
     return loadings.T @ np.linalg.solve(gram, weights)
 
 
-def steps(values: Sequence[float], lengths: Sequence[int], p: int) -> Floats:
+def steps(values: ArrayLike, lengths: Sequence[int], p: int) -> Floats:
     """Each value repeated for its length, then zeros up to p."""
     repeated = np.repeat(np.asarray(values, np.float64), lengths)
     return np.pad(repeated, (0, p - len(repeated)))
