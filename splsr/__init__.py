@@ -8,6 +8,7 @@ from splsr._classify import *  # noqa: F403
 from splsr._common.errors import ConvergenceWarning, SplsrWarning
 from splsr._common.generics import coef, plot, predict, vcov
 from splsr._common.rng import rnorm, runif, sample, set_seed
+from splsr._common.saving import load, save
 from splsr._ebayes import *  # noqa: F403
 from splsr._pocre import *  # noqa: F403
 from splsr._ppls import *  # noqa: F403
@@ -23,11 +24,13 @@ __all__ = [
     "coef",
     "cv",
     "datasets",
+    "load",
     "plot",
     "predict",
     "rnorm",
     "runif",
     "sample",
+    "save",
     "set_seed",
     "superpc",
     "vcov",
