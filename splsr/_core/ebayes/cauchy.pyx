@@ -1,0 +1,120 @@
+"""The posterior under the quasi-Cauchy prior."""
+
+from libc.math cimport INFINITY, M_LOG2E, M_PI, M_SQRT1_2, erf, exp, expm1, fabs, sqrt
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+from splsr._core.ebayes.normal cimport density, lower_tail, mills, mills_decline
+from splsr._core.ebayes.roots cimport short_quantile
+from splsr._core.simd cimport simd_void
+
+# From here on the median is z - 2 / z, as in R.
+cdef double FAR = 20
+# exp overflows for no z below this, and for every z much above.
+cdef double OVERFLOW = 38
+
+
+cdef double bayes_factor(double z, double rate) noexcept nogil:
+    cdef double half_square = z * z / 2, root
+    if z < 1e-8:
+        return 0.5
+    if z < FAR:
+        return expm1(half_square) / (z * z)
+    if z > OVERFLOW:
+        return INFINITY
+    root = exp(half_square / 2) / z
+    return root * root
+
+
+cdef double threshold_odds(double z, double rate) noexcept nogil:
+    cdef double total = 1
+    cdef int k
+    if z > FAR:
+        return bayes_factor(z, rate)
+    if z > 1:
+        return (erf(z * M_SQRT1_2) - 2 * z * density(z)) * exp(z * z / 2) / (z * z)
+    for k in range(31, 3, -2):
+        total = 1 + total * z * z / k
+    return sqrt(2 / M_PI) * z * total / 3
+
+
+cdef double relative_posterior(double mu, double z) noexcept nogil:
+    # The posterior density of a signal mu, over that at 0.
+    return exp(mu * (z - mu / 2)) * mills_decline(mu)
+
+
+cdef double solve_median(double z, double null_odds) noexcept nogil:
+    # Halley's method within a bracket, on the posterior mass above mu less half of the total.
+    cdef double square = z * z, decay = exp(-square / 2)
+    cdef double half = (1 - decay + decay * square * null_odds) / 2
+    cdef double low = 0, high = z, mu = max(z - 2 / z, z / 3)
+    cdef double ratio, prior, height, excess, step, bend
+    for _ in range(100):
+        ratio, height = mills(mu), density(z - mu)
+        prior = 1 - mu * ratio
+        excess = lower_tail(z - mu) - height * (z * prior + ratio) - half
+        if excess > 0:
+            low = mu
+        else:
+            high = mu
+        step = excess / (square * height * prior)
+        bend = step * (z - ratio / prior) / 2
+        if fabs(bend) < 0.5:
+            step /= 1 + bend
+        if fabs(step) < 1e-6:
+            return max(mu + step, 0.0)
+        mu = mu + step if low < mu + step < high else (low + high) / 2
+    return mu
+
+
+cdef double median(double z, double rate, double null_odds) noexcept nogil:
+    cdef double mass
+    if z > OVERFLOW or (z >= FAR and null_odds < 1e-8 * bayes_factor(z, rate)):
+        return z - 2 / z
+    if z < 0.1:
+        # The closed form cancels near 0, so integrate the posterior from 0 up to the median.
+        mass = sqrt(M_PI / 2) * (threshold_odds(z, rate) - null_odds)
+        return short_quantile(relative_posterior, z, mass) if mass > 0 else 0
+    # The cap keeps the rule monotone where z - 2 / z, which is slightly low, takes over.
+    return min(solve_median(z, null_odds), max(z - 2 / z, FAR - 2 / FAR))
+
+
+cdef double signal_mean(double z, double rate) noexcept nogil:
+    cdef double h = z * z / 2
+    if h < 0.05:
+        return z * (0.5 + h / 12 * (1 - h * h / 60 * (1 - h * h / 42)))
+    return -z / expm1(-h) - 2 / z
+
+
+cdef inline double vector_expm1(double h) noexcept nogil:
+    # expm1 for 0 <= h <= 700, free of calls and branches: h = k log(2) + r, with a series in r.
+    cdef double rounder = 6755399441055744.0  # adding 1.5 * 2**52 leaves k in the low bits
+    cdef double shifted = h * M_LOG2E + rounder, k = shifted - rounder, power
+    cdef double r = (h - k * 6.93147180369123816490e-01) - k * 1.90821492927058770002e-10
+    cdef double r2 = r * r, r4 = r2 * r2
+    cdef double head = (1 + r * (1.0 / 2)) + r2 * (1.0 / 6 + r * (1.0 / 24))
+    cdef double body = (1.0 / 120 + r * (1.0 / 720)) + r2 * (1.0 / 5040 + r * (1.0 / 40320))
+    cdef double tail = (1.0 / 362880 + r * (1.0 / 3628800)) + r2 * (
+        1.0 / 39916800 + r * (1.0 / 479001600)
+    )
+    cdef uint64_t bits
+    memcpy(&bits, &shifted, sizeof(double))
+    bits = (bits + 1023) << 52
+    memcpy(&power, &bits, sizeof(double))
+    return power * r * (head + r4 * (body + r4 * tail)) + (power - 1)
+
+
+cdef simd_void inverse_betas_loop(
+    Py_ssize_t n, const double* x, double factor, double* out
+) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double z, square
+    for i in range(n):
+        z = x[i] * factor
+        square = z * z + 1e-100
+        square = square if square < 1400 else 1400
+        out[i] = square / (vector_expm1(square / 2) - square)
+
+
+cdef void inverse_betas(Py_ssize_t n, const double* x, double scale, double* out) noexcept nogil:
+    inverse_betas_loop(n, x, 1 / scale, out)

@@ -1,0 +1,10 @@
+# The Laplace prior, for an observation z >= 0 with unit noise, so that `rate` is R's a * s.
+# The first four functions mean what they do in cauchy.pxd.
+
+cdef double bayes_factor(double z, double rate) noexcept nogil
+cdef double threshold_odds(double z, double rate) noexcept nogil
+cdef double median(double z, double rate, double null_odds) noexcept nogil
+cdef double signal_mean(double z, double rate) noexcept nogil
+
+# The log of the marginal density of z, less a constant, given w and 1 / beta(z)
+cdef double log_marginal(double z, double rate, double w, double inverse_beta) noexcept nogil

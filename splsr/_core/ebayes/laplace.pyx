@@ -1,0 +1,85 @@
+"""The posterior under the Laplace prior: on each side of 0, a truncated normal density."""
+
+from libc.math cimport M_PI, exp, fabs, log, sqrt
+from scipy.special.cython_special cimport ndtri
+
+from splsr._core.ebayes.normal cimport density, lower_tail, mills, mills_decline
+from splsr._core.ebayes.roots cimport short_integral, short_quantile
+
+# This many standard deviations out, a normal tail is negligible but does not yet underflow.
+cdef double FAR = 30
+
+
+cdef double decline(double v, double unused) noexcept nogil:
+    return mills_decline(v)
+
+
+cdef double curvature(double v, double unused) noexcept nogil:
+    # The second derivative of Mills' ratio, by its series for v >= FAR.
+    cdef double square = 1 / (v * v), total = 1
+    cdef int k
+    for k in range(8, 0, -1):
+        total = 1 - (2 * k + 1) * (k + 1.0) / k * square * total
+    return 2 * square * total / v
+
+
+cdef double imbalance(double z, double rate) noexcept nogil:
+    # The posterior mass above 0 less that below, in units of the density at 0.
+    if z < 0.01 * max(rate, 1.0):
+        return short_integral(decline, 0, rate, z)
+    return mills(rate - z) - mills(rate + z)
+
+
+cdef inline double total_mass(double z, double rate) noexcept nogil:
+    return mills(rate - z) + mills(rate + z)
+
+
+cdef double bayes_factor(double z, double rate) noexcept nogil:
+    return rate / 2 * total_mass(z, rate)
+
+
+cdef double threshold_odds(double z, double rate) noexcept nogil:
+    return rate / 2 * imbalance(z, rate)
+
+
+cdef double relative_posterior(double mu, double centre) noexcept nogil:
+    # The posterior density of a signal mu > 0, over that at 0.
+    return exp(mu * (centre - mu / 2))
+
+
+cdef double tail_quantile(double start, double mass) noexcept nogil:
+    # How far beyond `start` >= FAR a normal tail holds `mass`, in units of the density at start.
+    cdef double mu = 0
+    for _ in range(6):
+        mu = log(mills(start + mu) / mass) / (start + mu / 2)
+    return mu
+
+
+cdef double median(double z, double rate, double null_odds) noexcept nogil:
+    cdef double centre = z - rate, null_mass = null_odds / rate, mass_before, other_mass
+    if centre > 2 * FAR:
+        return centre
+    mass_before = imbalance(z, rate) / 2 - null_mass
+    if not mass_before > 0:
+        return 0
+    if mass_before * max(fabs(centre), 1.0) < 0.01:
+        return short_quantile(relative_posterior, centre, mass_before)
+    if centre < -FAR:
+        return tail_quantile(-centre, total_mass(z, rate) / 2 + null_mass)
+    other_mass = density(centre) * (null_mass + mills(rate + z) / 2)
+    return max(centre - ndtri(lower_tail(centre) / 2 + other_mass), 0.0)
+
+
+cdef double signal_mean(double z, double rate) noexcept nogil:
+    if z - rate > FAR:
+        return z - rate
+    if z < 0.01 * rate and rate > 2 * FAR:  # the usual form cancels
+        return short_integral(curvature, 0, rate, z) / total_mass(z, rate)
+    return max(z - rate * (imbalance(z, rate) / total_mass(z, rate)), 0.0)
+
+
+cdef double log_marginal(double z, double rate, double w, double inverse_beta) noexcept nogil:
+    # Far out beta overflows, and z**2 / 2 would drown the part that depends on the rate.
+    if z - rate > FAR:
+        return log(w * rate * sqrt(M_PI / 2)) + rate * (rate / 2 - z)
+    return log(1 + w / inverse_beta) - z * z / 2

@@ -1,0 +1,47 @@
+"""The mixing weight of greatest marginal likelihood."""
+
+from splsr._core.simd cimport simd_double
+
+cdef enum:
+    LANES = 8  # independent partial sums, so that a reduction vectorises without reordering
+
+
+cdef simd_double sum_shares(
+    Py_ssize_t n, const double* inverse_betas, double w, double* squares
+) noexcept nogil:
+    # shares = w / (w + inverse_betas); store sum(shares**2) and return sum(shares)
+    cdef double[LANES] partial, partial_squares
+    cdef double share, total = 0, total_squares = 0
+    cdef Py_ssize_t i, lane, blocks = n // LANES
+    for lane in range(LANES):
+        partial[lane] = partial_squares[lane] = 0
+    for i in range(blocks):
+        for lane in range(LANES):
+            share = w / (w + inverse_betas[i * LANES + lane])
+            partial[lane] += share
+            partial_squares[lane] += share * share
+    for i in range(blocks * LANES, n):
+        share = w / (w + inverse_betas[i])
+        total += share
+        total_squares += share * share
+    for lane in range(LANES):
+        total += partial[lane]
+        total_squares += partial_squares[lane]
+    squares[0] = total_squares
+    return total
+
+
+cdef double best_weight(Py_ssize_t n, const double* inverse_betas, double lowest) noexcept nogil:
+    # w times the score is concave and 0 at 0, so Newton's steps from 1 fall onto its other root.
+    cdef double w = 1, score, squares
+    for _ in range(300):
+        score = sum_shares(n, inverse_betas, w, &squares)
+        if score >= 0:
+            break
+        w *= squares / (squares - score)
+        if w <= max(lowest, 1e-100):
+            return lowest
+        # Near a pole the steps are short too, but the score is not.
+        if -score < 1e-8 * min(squares, <double>n):
+            break
+    return w
