@@ -1,0 +1,223 @@
+"""Fits along a range of lambda, and the choice among them by an information criterion."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from splsr._common import parameters
+from splsr._common.arrays import Data, Floats
+from splsr._common.errors import counted, warn
+from splsr._common.results import Result, result
+from splsr._pocre import settings
+from splsr._pocre.fit import Fitter
+from splsr._pocre.result import PocreFit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+AIC, AICC = 2, 3
+
+
+@result
+class PocrePath(Result):
+    """What `pocrepath` returns: a sequence of fits, by increasing lambda.
+
+    Attributes
+    ----------
+    fits : list of PocreFit
+        The fits, which indexing and iterating over the path give too.
+    """
+
+    fits: list[PocreFit]
+
+    @property
+    def lambda_(self) -> Floats:
+        """The lambda of each fit."""
+        return np.array([fit.lambda_ for fit in self.fits])
+
+    def __len__(self) -> int:
+        return len(self.fits)
+
+    def __iter__(self) -> Iterator[PocreFit]:
+        return iter(self.fits)
+
+    def __getitem__(self, position: int) -> PocreFit:
+        return self.fits[position]
+
+    def plot(self, which: Any = (1, 2, 3), *, ax: Axes | None = None) -> Figure | Axes:
+        """Draw the coefficients, the fit and the size of the model against lambda.
+
+        Parameters
+        ----------
+        which : int or sequence of int, default (1, 2, 3)
+            As in R: 1 for the coefficients and their number, 2 for the coefficients and R², 3 for
+            R² and the number. Each quantity gets one panel.
+        ax : matplotlib.axes.Axes, optional
+            Axes on which to draw the coefficients alone.
+
+        Returns
+        -------
+        matplotlib.figure.Figure or matplotlib.axes.Axes
+            The figure, or `ax`.
+        """
+        from splsr.plots.pocre import plot_path
+
+        return plot_path(self, which, ax)
+
+    def _summary(self) -> list[str]:
+        sizes = [len(fit.A) for fit in self.fits]
+        return [
+            f"POCRE path with the {self[0].ptype} penalty",
+            f"{counted(len(self), 'fit')}, lambda from {self[0].lambda_:g} to {self[-1].lambda_:g}",
+            f"{min(sizes)} to {max(sizes)} of {self[0].p} variables selected",
+        ]
+
+
+def _walk(fitter: Fitter, start: float, delta: float) -> Iterator[PocreFit]:
+    """Climb until nothing is selected, then fall from the start until the fit is not sparse."""
+    first = fit = fitter.fit(start)
+    yield first
+    if first.p == 1:  # one variable has no others to be thresholded against
+        return
+    for lambda_ in settings.steps_from(start, delta):
+        if fit.nCmp == 0 and fit.bSparse:
+            break
+        yield (fit := fitter.fit(lambda_))
+    fit = first
+    for lambda_ in settings.steps_from(start, -delta):
+        if not fit.bSparse:
+            break
+        yield (fit := fitter.fit(lambda_))
+
+
+def pocrepath(
+    y: Data,
+    x: Data,
+    delta: float = 0.1,
+    maxvar: float | None = None,
+    x_nop: Any = None,
+    maxcmp: int = 10,
+    ptype: str = "ebtz",
+    lambda_init: float = 1,
+    maxit: int = 100,
+    tol: float = 1e-6,
+    maxtps: int = 500,
+    gamma: float = 3.7,
+    pval: bool | None = None,
+) -> PocrePath:
+    """Fit POCRE for every lambda from the empty model down to one that passes `maxvar`.
+
+    Parameters
+    ----------
+    y : array-like of shape (n,) or (n, q)
+        The responses.
+    x : array-like of shape (n, p)
+        The variables.
+    delta : float, default 0.1
+        The step between values of lambda.
+    maxvar : float, optional
+        The most variables to select; n / 2 by default.
+    x_nop : sequence of int or str, optional
+        Columns of no interest, as in `pocre`.
+    maxcmp : int, default 10
+        The most components to build.
+    ptype : {"ebtz", "ebt", "l1", "scad", "mcp"}, default "ebtz"
+        The penalty, as in `pocre`.
+    lambda_init : float, default 1
+        Where lambda starts. It climbs first, and then falls.
+    maxit : int, default 100
+        The most refinements of one direction.
+    tol : float, default 1e-6
+        The relative change of a direction at which it has converged.
+    maxtps : int, default 500
+        The most values of lambda to fit.
+    gamma : float, default 3.7
+        The concavity of "scad" and "mcp".
+    pval : bool, optional
+        Whether to compute p-values and the log-likelihood, which `selectmodel` needs. By default
+        they are computed if there is one response.
+
+    Returns
+    -------
+    PocrePath
+        The fits, by increasing lambda.
+
+    Examples
+    --------
+    >>> import splsr
+    >>> splsr.set_seed(1)
+    >>> x = splsr.rnorm(100 * 300).reshape(100, 300)
+    >>> y = 2 * x[:, 0] - 2 * x[:, 1] + splsr.rnorm(100)
+    >>> path = splsr.pocrepath(y, x)
+    >>> splsr.selectmodel(path).selected
+    [0, 1]
+    """
+    predictors, responses = settings.check_data(y, x)
+    start = settings.check_lambda(lambda_init, "lambda_init")
+    delta, maxtps = settings.check_lambda(delta, "delta"), parameters.integer(maxtps, "maxtps")
+    penalty = settings.check_penalty(ptype, gamma, maxvar, predictors)
+    limits = settings.check_limits(maxcmp, maxit, tol)
+    pval = responses.values.shape[1] == 1 if pval is None else pval
+    fitter = Fitter(predictors, responses, penalty, limits, x_nop, pval)
+    walk = _walk(fitter, start, delta)
+    fits = list(islice(walk, maxtps))
+    fitter.warn_if_unsettled()
+    if next(walk, None) is not None:
+        warn(f"the path is cut short at maxtps = {maxtps} fits: raise maxtps or delta")
+    return PocrePath(fits=sorted(fits, key=lambda fit: fit.lambda_))
+
+
+def _criterion(fit: PocreFit, msc: float) -> float:
+    if fit.loglik is None or fit.effp is None:
+        return math.inf
+    n, p, k = fit.n, fit.p, fit.effp
+    if msc == AIC:
+        return -2 * fit.loglik + 2 * k
+    if msc == AICC:
+        return -2 * fit.loglik + 2 * k * n / (n - k - 1) if k < n - 1 else math.inf
+    log_models = math.lgamma(p + 2) - math.lgamma(k + 1) - math.lgamma(p + 2 - k)
+    return -2 * fit.loglik + k * math.log(n) + 2 * msc * log_models
+
+
+def selectmodel(ppobj: PocrePath | Iterable[PocreFit], msc: float | None = None) -> PocreFit:
+    """Return the fit of a path that minimises an information criterion.
+
+    Parameters
+    ----------
+    ppobj : PocrePath or sequence of PocreFit
+        Fits to one response, made with `pval`. Those that are not `bSparse` do not compete.
+    msc : float, optional
+        2 for AIC, 3 for AICc, and any other value for the extended BIC with that weight, so that
+        0 is BIC. The default is the weight ``max(1 - log(n) / (2 * log(p - 1)), 0)``.
+
+    Returns
+    -------
+    PocreFit
+        The best fit, with the criterion's value in `vmsc`. The first wins a tie.
+    """
+    fits = list(ppobj) if isinstance(ppobj, Iterable) else []
+    if not fits or not all(isinstance(fit, PocreFit) for fit in fits):
+        raise TypeError(f"ppobj must be the result of pocrepath, not {type(ppobj).__name__}")
+    if any(fit.effp is None for fit in fits):
+        raise ValueError(
+            "selectmodel needs the likelihoods that pval=True computes for one response. "
+            "For several responses, use cv_pocre"
+        )
+    n, p = fits[0].n, fits[0].p
+    if msc is None:
+        msc = max(1 - math.log(n) / (2 * math.log(p - 1)), 0) if p > 2 else 0
+    msc = parameters.number(msc, "msc", 0)
+    values = [_criterion(fit, msc) for fit in fits]
+    best = int(np.argmin(values))
+    if values[best] == math.inf:
+        raise ValueError(
+            "no fit can be scored: each passed maxvar, or has too few samples for AICc"
+        )
+    return replace(fits[best], vmsc=values[best])
