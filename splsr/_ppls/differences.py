@@ -66,6 +66,6 @@ def Penalty_matrix(m: Data, order: int = 2, *, sparse: bool = False) -> Any:
         require_memory(p * p, f"a {p:,} × {p:,} penalty without sparse=True")
     band = difference_band(sizes, order)
     offsets = range(1 - len(band), len(band))
-    diagonals = [band[abs(d), : p - abs(d)] for d in offsets]
+    diagonals: list[Any] = [band[abs(d), : p - abs(d)] for d in offsets]
     penalty = diags_array(diagonals, offsets=offsets, shape=(p, p), format="csr")
     return penalty if sparse else penalty.toarray()

@@ -22,7 +22,9 @@ def name_order(labels: Labels, columns: Labels) -> Indices | None:
 
 def per_column(values: Any, name: str, columns: Labels, p: int) -> list[Any]:
     """One value, or one for each of p columns. A dict or a Series is matched by name."""
-    values = pd.Series(values) if isinstance(values, dict) else values
+    if isinstance(values, dict):
+        values = pd.Series(list(values.values()), pd.Index(list(values), dtype=object))
+        columns = pd.RangeIndex(p) if columns is None else columns
     if isinstance(values, str) or not np.iterable(values):
         return [values]
     items = list(values)

@@ -30,7 +30,7 @@ def as_penalty(P: Data, x: Table) -> Penalty:
         _check_shape(P.shape, p)
         return _from_sparse(_checked_copy(P))
     if np.isscalar(P):
-        raise TypeError(f"P must be a matrix, such as {P} * Penalty_matrix({p}), not one value")
+        raise TypeError(f"P must be a matrix, such as 100 * Penalty_matrix({p}), not one value")
     table = as_table(P, "P")
     _check_shape(table.shape, p)
     values = _in_order_of(x.columns, table)

@@ -19,7 +19,7 @@ from splsr._core.ppls.primal import fit_blocks, fit_primal
 # Within this factor of 1, the fourth powers that the kernels form neither overflow nor vanish.
 _SAFE_MAGNITUDE = 2.0**60
 # The dual algorithm errs by about 1e-16 / margin. Below this, the primal one takes over.
-_TRUSTED_MARGIN = 1e-10
+_TRUSTED_MARGIN = 1e-9
 # A fit whose last component moved it by less has converged, whatever the rank of the data.
 _SETTLED = 1e-7
 # A QR decomposition of n × p data takes about as long as p / 8 components.

@@ -42,8 +42,11 @@ def penalized_gram(x, Factor factor not None):
 def centred_gram(const double[::1, :] gram, const Py_ssize_t[::1] rows):
     """The Gram matrix of those samples about their own mean, from a symmetric one of all."""
     cdef Py_ssize_t n = rows.shape[0], i, j
-    if n == 0 or np.min(rows) < 0 or np.max(rows) >= min(gram.shape[0], gram.shape[1]):
-        raise ValueError("rows must lie within the Gram matrix")
+    if n == 0 or gram.shape[0] != gram.shape[1]:
+        raise ValueError("gram must be square, and rows not empty")
+    for i in range(n):
+        if not 0 <= rows[i] < gram.shape[0]:
+            raise ValueError("rows must lie within the Gram matrix")
     centred_array = np.empty((n, n), order="F")
     cdef double[::1, :] centred = centred_array
     cdef double[::1] means = np.zeros(n)
