@@ -1,0 +1,13 @@
+from splsr._common.arrays import Floats, Indices
+
+class Scorer:
+    def scores(self, x: Floats, samples: Indices) -> tuple[Floats, Floats]: ...
+
+class SlopeScorer(Scorer):
+    def __init__(self, y: Floats) -> None: ...
+
+class CoxScorer(Scorer):
+    def __init__(self, status: Floats, deaths: Floats) -> None: ...
+
+class ClassScorer(Scorer):
+    def __init__(self, codes: Indices) -> None: ...

@@ -1,0 +1,142 @@
+"""Check a features × samples matrix, and line its rows up with those of the training data."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from splsr._common.arrays import Data, Floats, Indices, Labels
+from splsr._common.errors import counted, listed
+from splsr._common.inputs import as_table, to_pandas
+from splsr._common.labels import take, trimmed
+from splsr._core.columns import largest_magnitude
+
+# Gram matrices hold sums of many squares, which must neither overflow nor vanish.
+_LARGEST, _SMALLEST = 1e120, 1e-120
+LAYOUT = "x is features × samples here, as in R"
+
+
+@dataclass(frozen=True)
+class Expression:
+    """A checked x. `values` may be the user's own memory.
+
+    `features` identifies the rows, `names` shows them to people, and `samples` labels the columns.
+    Only a DataFrame has `samples`, and only its results are labelled.
+    """
+
+    values: Floats
+    features: Labels
+    names: Labels
+    samples: Labels
+
+    @property
+    def rows(self) -> Labels:
+        """The labels for results that have a row a feature."""
+        if self.samples is None:
+            return None
+        return pd.RangeIndex(len(self.values)) if self.features is None else self.features
+
+    def take(self, positions: Indices) -> "Expression":
+        """Some of the features; no copy is made if they are all there, in order."""
+        if np.array_equal(positions, np.arange(len(self.values))):
+            return self
+        features, names = take(self.features, positions), take(self.names, positions)
+        return Expression(self.values[positions], features, names, self.samples)
+
+
+def as_labels(labels: Any, count: int, name: str, noun: str) -> Labels:
+    """Check a list with one label for each of `count` things."""
+    if labels is None:
+        return None
+    labels = to_pandas(labels)
+    if np.ndim(labels) != 1 or len(labels) != count:
+        raise ValueError(
+            f"{name} must have one label for each of the {counted(count, noun)}, "
+            f"but has shape {np.shape(labels)}"
+        )
+    return pd.Index(labels, copy=True)
+
+
+def as_expression(x: Data, featurenames: Any, name: str) -> Expression:
+    """Check x. A vector is one sample."""
+    x = to_pandas(x)
+    table = as_table(x, name, largest=_LARGEST)
+    if 0 < largest_magnitude(table.values.ravel("K")) < _SMALLEST:
+        raise ValueError(f"{name} is too small in magnitude: rescale it above {_SMALLEST:g}")
+    p, n = table.values.shape
+    if featurenames is not None and np.shape(featurenames) == (n,) != (p,):
+        raise ValueError(
+            f"{name} has shape {table.shape}, but there are {n} featurenames. "
+            f"It looks transposed: {LAYOUT}, so pass x.T"
+        )
+    names = as_labels(featurenames, p, "featurenames", "feature")
+    own = _own_labels(table.rows)
+    samples = table.columns
+    if samples is None and table.rows is not None:
+        samples = pd.RangeIndex(1)
+    return Expression(
+        table.values, names if own is None else own, own if names is None else names, samples
+    )
+
+
+def _own_labels(index: Labels) -> Labels:
+    """Default row numbers name nothing."""
+    numbered = isinstance(index, pd.RangeIndex) and index.equals(pd.RangeIndex(len(index)))
+    return None if numbered else index
+
+
+def without_unknown_rows(x: Data, trained: Labels) -> Data:
+    """Drop a frame's rows that the training data lacked: their values do not matter."""
+    if not isinstance(x, pd.DataFrame) or trained is None or _own_labels(x.index) is None:
+        return x
+    if x.index.equals(trained):
+        return x
+    known = set(trimmed(trained))
+    kept = np.array([label in known for label in trimmed(x.index)], bool)
+    return x.loc[kept] if kept.any() and not kept.all() else x
+
+
+def positions_in(
+    x: Expression, name: str, trained: Labels, n_features: int, needed: Indices
+) -> Indices:
+    """The rows of x that hold the training data's features number `needed`."""
+    p, n = x.values.shape
+    if trained is None and x.features is not None and x.features.dtype.kind == "i":
+        # Row numbers survive a frame's reordering and subsetting.
+        if p != n_features or set(x.features) == set(range(p)):
+            trained = pd.RangeIndex(n_features)
+    if trained is not None and x.features is not None:
+        return needed if x.features.equals(trained) else _by_name(x, name, trained, needed)
+    if p == n_features:
+        return needed
+    if p == len(needed) and n != n_features:
+        return np.arange(p)
+    selected = f" or the {len(needed)} selected ones" if len(needed) < n_features else ""
+    hint = f". It looks transposed: {LAYOUT}, so pass x.T" if n == n_features else ""
+    raise ValueError(
+        f"{name} has shape {(p, n)}, but needs a row for each of the "
+        f"{counted(n_features, 'feature')} of the training data{selected}{hint}"
+    )
+
+
+def _by_name(x: Expression, name: str, trained: Labels, needed: Indices) -> Indices:
+    given, known = trimmed(x.features), trimmed(trained)
+    wanted = [known[j] for j in needed]
+    position = {label: i for i, label in enumerate(given)}
+    missing = [label for label in wanted if label not in position]
+    if missing:
+        transposed = x.samples is not None and set(wanted) <= set(trimmed(x.samples))
+        hint = f". It looks transposed: {LAYOUT}, so pass x.T" if transposed else ""
+        raise ValueError(
+            f"{name} lacks {counted(len(missing), 'needed feature')}: {listed(missing)}{hint}"
+        )
+    in_given, in_known = Counter(given), Counter(known)
+    repeated = [label for label in wanted if in_given[label] > 1 or in_known[label] > 1]
+    if repeated:
+        raise ValueError(
+            f"{name} cannot be matched to the training features by name, because of duplicate "
+            f"names: {listed(dict.fromkeys(repeated))}. Rename them, or keep the training order"
+        )
+    return np.array([position[label] for label in wanted], np.intp)

@@ -1,0 +1,261 @@
+"""A supervised principal components predictor that needs no training data."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import softmax
+
+from splsr._common import parameters
+from splsr._common.arrays import Data, Floats, Indices, Labelled, Labels
+from splsr._common.classes import decode
+from splsr._common.errors import counted
+from splsr._common.labels import (
+    as_matrix,
+    labelled,
+    labelled_components,
+    names_at,
+    row_labels,
+    take,
+)
+from splsr._common.results import Result, result, selection_summary
+from splsr._superpc.cohort import Cohort, matched_samples, pooled
+from splsr._superpc.components import Components, supervised_components
+from splsr._superpc.fitting import FIT_ITERATIONS
+from splsr._superpc.outcomes import Classification, Outcome
+from splsr._superpc.train import SuperpcFit, passing, strengths, training_cohort
+
+
+def by_predictor(values: Floats, rows: Labels, classes: Labels) -> Labelled:
+    """Label a column for each linear predictor: a vector, unless there are over two classes."""
+    if values.shape[1] == 1:
+        return labelled(values, rows, vector=True)
+    return labelled(values, rows, None if rows is None else classes[1:])
+
+
+def classes_of(outcome: Outcome) -> Labels:
+    """The class labels; None for the other outcomes."""
+    return outcome.levels if isinstance(outcome, Classification) else None
+
+
+@result
+class SuperpcModel(Result):
+    """The predictor that `superpc_model` returns.
+
+    Attributes
+    ----------
+    type : str
+        The kind of outcome.
+    threshold : float
+        The smallest absolute score that was kept.
+    n_components : int
+        The number of components.
+    A : ndarray of int
+        The positions of the selected features.
+    feature_means : ndarray or Series
+        The selected features' training means.
+    weights : ndarray or DataFrame
+        Selected features × components. The components are ``(x.T - feature_means) @ weights``.
+    component_coef : ndarray
+        The outcome's coefficients on the components. With more than two classes it has a column
+        for each class but the first.
+    component_intercept : float or ndarray
+        The intercept that goes with `component_coef`; 0 for survival.
+    classes : Index or None
+        The class labels, for classification.
+    n_features : int
+        The number of features in the training data.
+    features : Index or None
+        Their names.
+    """
+
+    type: str
+    threshold: float
+    n_components: int
+    A: Indices
+    feature_means: Labelled
+    weights: Labelled
+    component_coef: Floats
+    component_intercept: Any
+    classes: Labels
+    n_features: int
+    features: Labels
+
+    @property
+    def selected(self) -> list[Any]:
+        """The names of the selected features; their positions if x had no names."""
+        return names_at(self.features, self.A)
+
+    @property
+    def raw_coef(self) -> Labelled:
+        """One coefficient a feature: ``x.T @ raw_coef + intercept`` is the linear predictor."""
+        selected = np.asarray(self.weights) @ as_matrix(self.component_coef)
+        values = np.zeros((self.n_features, selected.shape[1]))
+        values[self.A] = selected
+        rows = None
+        if row_labels(self.weights) is not None:
+            rows = range(self.n_features) if self.features is None else self.features
+        return by_predictor(values, rows, self.classes)
+
+    @property
+    def intercept(self) -> Any:
+        """The intercept that goes with `raw_coef`: a number, unless there are over two classes."""
+        at_means = np.asarray(self.feature_means) @ np.asarray(self.weights) @ self.component_coef
+        intercept = self.component_intercept - at_means
+        return intercept if np.ndim(intercept) else float(intercept)
+
+    def coef(self) -> Labelled:
+        """Return the features' coefficients.
+
+        Returns
+        -------
+        array or pandas object
+            `raw_coef`, which is 0 for the features that were not selected.
+        """
+        return self.raw_coef
+
+    def _components(self, newdata: Data) -> tuple[Floats, Labels]:
+        new = matched_samples(newdata, "newdata", self.features, self.n_features, self.A)
+        centred = new.values.T - np.asarray(self.feature_means)
+        return centred @ np.asarray(self.weights), new.samples
+
+    def _linear_predictor(self, newdata: Data) -> tuple[Floats, Labels]:
+        components, samples = self._components(newdata)
+        return components @ as_matrix(self.component_coef) + self.component_intercept, samples
+
+    def transform(self, newdata: Data) -> Labelled:
+        """Return the supervised principal components of new samples.
+
+        Parameters
+        ----------
+        newdata : dict or array-like
+            A data dict or its ``x``, features × samples. Features are matched by name if both
+            sides have names. Only the selected ones are needed.
+
+        Returns
+        -------
+        ndarray or DataFrame
+            Samples × components, the `v_pred` of `superpc_predict`.
+        """
+        return labelled_components(*self._components(newdata))
+
+    def predict(self, newdata: Data) -> Labelled:
+        """Predict the outcome of new samples.
+
+        Parameters
+        ----------
+        newdata : dict or array-like
+            As for `transform`.
+
+        Returns
+        -------
+        ndarray or Series
+            For regression, y. For survival, the log hazard relative to a sample at the training
+            means, so that larger means shorter survival. For classification, the likeliest class.
+        """
+        linear, samples = self._linear_predictor(newdata)
+        if self.classes is None:
+            return labelled(linear, samples, vector=True)
+        return decode(_log_odds(linear).argmax(axis=1), self.classes, samples)
+
+    def predict_proba(self, newdata: Data) -> Labelled:
+        """Return the class probabilities of new samples.
+
+        Parameters
+        ----------
+        newdata : dict or array-like
+            As for `transform`.
+
+        Returns
+        -------
+        ndarray or DataFrame
+            Samples × `classes`.
+        """
+        if self.classes is None:
+            raise ValueError(f"predict_proba needs type='classification', not {self.type!r}")
+        linear, samples = self._linear_predictor(newdata)
+        columns = None if samples is None else self.classes
+        return labelled(softmax(_log_odds(linear), axis=1), samples, columns)
+
+    def _summary(self) -> list[str]:
+        return [
+            f"Supervised principal components model for {self.type}: "
+            f"{counted(self.n_components, 'component')}, threshold {self.threshold:.4g}",
+            selection_summary(self.selected, self.n_features, "features"),
+        ]
+
+
+def _log_odds(linear: Floats) -> Floats:
+    return np.pad(linear, ((0, 0), (1, 0)))
+
+
+def selected_components(
+    fit: SuperpcFit, cohort: Cohort, kept: Indices, n_components: Any, unlabeled: Any, iter_max: Any
+) -> Components:
+    """Check the remaining arguments, and decompose the features `kept`."""
+    n_components = parameters.integer(n_components, "n_components")
+    iter_max = parameters.integer(iter_max, "iter_max")
+    x = pooled(cohort.x.take(kept).values, unlabeled, fit.features, len(cohort.x.values), kept)
+    return supervised_components(x, cohort.outcome, n_components, iter_max)
+
+
+def superpc_model(
+    fit: SuperpcFit,
+    data: Any,
+    threshold: float,
+    n_components: int = 3,
+    *,
+    unlabeled: Data = None,
+    iter_max: int = FIT_ITERATIONS,
+) -> SuperpcModel:
+    """Build a self-contained predictor, to save or to apply to a new cohort.
+
+    Parameters
+    ----------
+    fit : SuperpcFit
+        What `superpc_train` returned.
+    data : dict
+        The training data.
+    threshold : float
+        Features with ``abs(score) >= threshold`` are kept.
+    n_components : int, default 3
+        The number of components. If the features give fewer, there is a warning.
+    unlabeled : dict or array-like, optional
+        Features × samples without an outcome, which join in the means and the components.
+    iter_max : int, default 5
+        The limit on Newton steps for the Cox fit.
+
+    Returns
+    -------
+    SuperpcModel
+        The selected features' means and weights, with `predict` and `transform`.
+
+    Examples
+    --------
+    >>> splsr.set_seed(1)
+    >>> x, y = splsr.rnorm(200 * 60).reshape(200, 60), splsr.rnorm(60)
+    >>> x[:4] += 2 * y
+    >>> fit = splsr.superpc_train(dict(x=x, y=y), type="regression")
+    >>> model = splsr.superpc_model(fit, dict(x=x, y=y), threshold=2.5, n_components=1)
+    >>> model.selected
+    [0, 1, 2, 3]
+    >>> model.predict(x[model.selected, :5]).shape
+    (5,)
+    """
+    kept = passing(strengths(fit, "fit"), threshold)
+    cohort = training_cohort(fit, data)
+    components = selected_components(fit, cohort, kept, n_components, unlabeled, iter_max)
+    rows = take(cohort.x.rows, kept)
+    single = components.coef.shape[1] == 1
+    return SuperpcModel(
+        type=fit.type,
+        threshold=parameters.number(threshold, "threshold"),
+        n_components=len(components.d),
+        A=kept,
+        feature_means=labelled(components.mean, rows),
+        weights=labelled_components(components.weights, rows),
+        component_coef=components.coef[:, 0] if single else components.coef,
+        component_intercept=float(components.intercept[0]) if single else components.intercept,
+        classes=classes_of(cohort.outcome),
+        n_features=len(cohort.x.values),
+        features=fit.features,
+    )
