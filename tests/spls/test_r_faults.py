@@ -1,0 +1,72 @@
+"""Where R crashes or is wrong, and what is right."""
+
+import numpy as np
+import pytest
+
+import splsr
+from support import spls_oracle as oracle
+from support.spls_oracle import latent_data
+
+
+def test_scale_y_predicts_in_the_units_of_y():
+    x, y = latent_data(40, 20)
+    scaled, plain = (splsr.spls(x, 50 * y, 3, 0.5, scale_y=s) for s in (True, False))
+    np.testing.assert_allclose(scaled.predict(x), plain.predict(x))
+    scaled, plain = (
+        splsr.cv_spls(x, 50 * y, K=[1, 3], eta=0.5, scale_y=s, seed=1) for s in (True, False)
+    )
+    np.testing.assert_allclose(scaled.mspemat, plain.mspemat)
+
+
+@pytest.mark.parametrize("K", [[1, 3, 5], [3, 2, 1], [5], [4, 4, 1]])
+def test_any_grid_of_k(K):
+    x, y = latent_data(40, 20)
+    whole = splsr.cv_spls(x, y, K=range(1, 6), eta=[0.3, 0.6], seed=1).mspemat
+    cv = splsr.cv_spls(x, y, K=K, eta=[0.3, 0.6], seed=1)
+    np.testing.assert_allclose(cv.mspemat, whole[:, np.array(K) - 1])
+    assert cv.K_opt == K[cv.mspemat.min(axis=0).argmin()]
+
+
+@pytest.mark.parametrize("shape", [(40, 8), (24, 60)])
+@pytest.mark.parametrize("scale_x", [True, False])
+def test_a_column_constant_in_one_fold_is_left_out_of_it(shape, scale_x):
+    x, y = latent_data(*shape)
+    x[:, 0] = np.arange(len(x)) == 2
+    y[2] += 100
+    grid = {"K": [1, 4], "eta": [0, 0.6], "scale_x": scale_x, "folds": [[1, 2, 3]]}
+    np.testing.assert_allclose(
+        splsr.cv_spls(x, y, **grid).mspemat, splsr.cv_spls(x[:, 1:], y, **grid).mspemat
+    )
+
+
+def test_a_constant_column_gets_zero_and_one_warning():
+    x, y = latent_data(40, 8)
+    x[:, 3] = 0.1
+    with pytest.warns(splsr.SplsrWarning, match="1 constant column.*: 3") as caught:
+        fit = splsr.spls(x, y, 3, 0)
+    assert len(caught) == 1
+    assert fit.betahat[3] == 0
+    np.testing.assert_allclose(fit.predict(), splsr.spls(np.delete(x, 3, 1), y, 3, 0).predict())
+
+
+def test_mostly_zero_cross_products_are_scaled_by_the_others():
+    x, y = latent_data(40, 30, 3)
+    x[:, 8:] = 0
+    with pytest.warns(splsr.SplsrWarning, match="22 constant columns"):
+        fit = splsr.spls(x, y, 3, 0.6, scale_x=False)
+    np.testing.assert_allclose(fit.betahat, oracle.spls(x, y, 3, 0.6, scale_x=False)[0])
+
+
+@pytest.mark.parametrize(
+    ("argument", "message"),
+    [
+        ({"kappa": 0}, "0 < kappa <= 0.5"),
+        ({"kappa": 0.7}, "0 < kappa <= 0.5"),
+        ({"select": "nipals"}, "select must be one of 'pls2', 'simpls'"),
+        ({"fit": "svdpc"}, "fit must be one of"),
+    ],
+)
+@pytest.mark.parametrize("function", [splsr.spls, splsr.cv_spls])
+def test_invalid_options_are_refused(function, argument, message):
+    with pytest.raises(ValueError, match=message):
+        function(*latent_data(20, 5, 2), K=2, eta=0.5, **argument)
