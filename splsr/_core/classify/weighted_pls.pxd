@@ -1,5 +1,7 @@
 cimport cython
 
+from splsr._core.classify.screen cimport CovarianceScreen
+
 
 @cython.final
 cdef class WeightedSparsePLS:
@@ -12,6 +14,7 @@ cdef class WeightedSparsePLS:
     cdef double[::1] slopes, residual
     cdef double[:, ::1] weights, rotations
 
+    cdef CovarianceScreen screen
     cdef unsigned char[::1] is_active
     cdef double[::1] response, covariances, work, overlaps
     cdef double[:, ::1] columns, scores
@@ -20,7 +23,6 @@ cdef class WeightedSparsePLS:
     cdef int fit(
         self, const double* root_weight, const double* z, Py_ssize_t steps, double eta
     ) except -1 nogil
-    cdef double _covary(self, const double* root_weight) noexcept nogil
     cdef bint _join(self, const double* root_weight, double threshold) noexcept nogil
     cdef void _restart(self) noexcept nogil
     cdef bint _add_component(self) noexcept nogil

@@ -5,7 +5,7 @@ from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy, memset
 
 from splsr._core.blas cimport axpy, dot, gemv, scal
-from splsr._core.columns cimport max_abs
+from splsr._core.classify.screen cimport CovarianceScreen
 from splsr._core.interrupt cimport check_interrupt
 from splsr._core.simd cimport simd_void
 
@@ -43,6 +43,7 @@ cdef class WeightedSparsePLS:
         if min(n, p, max_components) < 1:
             raise ValueError("x and the number of components must not be empty")
         self.x, self.n, self.p, self.max_components = x, n, p, max_components
+        self.screen = CovarianceScreen(x)
         self.active, self.is_active = np.empty(p, np.intp), np.empty(p, np.uint8)
         self.slopes, self.covariances = np.empty((2, p))
         self.residual, self.response, self.work = np.empty((3, n))
@@ -54,7 +55,7 @@ cdef class WeightedSparsePLS:
         self, const double* root_weight, const double* z, Py_ssize_t steps, double eta
     ) except -1 nogil:
         cdef Py_ssize_t i, k
-        cdef double mean = 0, top, noise = 0
+        cdef double mean = 0, top, cut, noise = 0
         for i in range(self.n):
             mean += z[i] / self.n
         multiply(self.n, root_weight, z, &self.response[0])
@@ -66,19 +67,14 @@ cdef class WeightedSparsePLS:
             if self.n_active < self.p:
                 if k == 0:  # only the first selection sees a centred response
                     axpy(self.n, -mean, root_weight, &self.residual[0])
-                top = self._covary(root_weight)
+                multiply(self.n, root_weight, &self.residual[0], &self.work[0])
+                cut = self.screen.compare(&self.work[0], eta, noise, &self.covariances[0], &top)
                 noise = max(noise, COVARIANCE_NOISE * top)
-                if self._join(root_weight, max(eta * top, noise)) or k == 0:
+                if self._join(root_weight, cut) or k == 0:
                     self._restart()
             while self.n_components < min(k + 1, self.n_active) and self._add_component():
                 check_interrupt()
         return 0
-
-    cdef double _covary(self, const double* root_weight) noexcept nogil:
-        multiply(self.n, root_weight, &self.residual[0], &self.work[0])
-        # covariances = x.T @ (root_weight * residual)
-        gemv(c"T", self.n, self.p, 1, &self.x[0, 0], self.n, &self.work[0], 0, &self.covariances[0])
-        return max_abs(self.p, &self.covariances[0])
 
     cdef bint _join(self, const double* root_weight, double threshold) noexcept nogil:
         # Add the columns whose covariance exceeds the threshold, and say whether any was new.
