@@ -1,5 +1,7 @@
 """R's spelling of the cross-validation functions: ``cv.spls(...)``."""
 
+from splsr._classify import cv_sgpls as sgpls
+from splsr._classify import cv_splsda as splsda
 from splsr._spls import cv_spls as spls
 
-__all__ = ["spls"]
+__all__ = ["sgpls", "spls", "splsda"]

@@ -11,7 +11,7 @@ from scipy.special import softmax
 
 from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Labelled, Labels
-from splsr._common.classes import decode
+from splsr._common.classes import Classes, decode
 from splsr._common.errors import listed
 from splsr._common.inputs import Table
 from splsr._common.labels import as_matrix, labelled, labelled_components, row_labels
@@ -34,6 +34,11 @@ def with_intercept(intercepts: Floats, slopes: Floats, names: Labels, groups: La
         return values
     rows = pd.Index(["intercept", *names.tolist()], tupleize_cols=False)
     return labelled(values, rows, groups[1:])
+
+
+def training_labels(x: Table, classes: Classes) -> Labelled:
+    """A copy of y, on the row labels of x or else on its own."""
+    return decode(classes.codes, classes.levels, classes.rows if x.rows is None else x.rows)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -167,8 +172,9 @@ class Classifier(SelectingFit):
 
         return plot_scores(self, components, ax)
 
-    def _common_summary(self) -> list[str]:
+    def _report(self, method: str, settings: str) -> list[str]:
         return [
-            f"{len(self.y)} samples in {self.ngroups} classes: {listed(self.groups)}",
+            f"{method} of {len(self.y)} samples in {self.ngroups} classes: {listed(self.groups)}",
+            settings,
             selection_summary(self.selected, len(self.meanx)),
         ]

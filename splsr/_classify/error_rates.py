@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from splsr._common import parameters
-from splsr._common.arrays import Floats, Indices
+from splsr._common.arrays import Floats, Indices, Labelled
 from splsr._common.classes import Classes
+from splsr._common.errors import counted
 from splsr._common.folds import smallest_training_size, stratified_folds
 from splsr._common.results import Result
+from splsr._spls.settings import component_limit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,41 +39,45 @@ def checked_grid(
     etas = parameters.number_grid(eta, "eta", 0, 1, "[)")
     held_out = stratified_folds(classes, fold, "fold", folds, seed)
     n_train = smallest_training_size(held_out, len(classes.codes))
-    why = f"at most p = {p}, and below the {n_train} samples of the smallest training fold"
-    return Grid(etas, parameters.integer_grid(K, "K", 1, min(p, n_train - 1), why), held_out)
+    limit = component_limit(n_train, p, "rows of the smallest training fold")
+    return Grid(etas, parameters.integer_grid(K, "K", 1, *limit), held_out)
+
+
+def rate_table(fold_errors: Floats, grid: Grid, is_labelled: bool) -> Labelled:
+    """The mean error rate of the folds, with a row for each eta and a column for each K."""
+    rates = fold_errors.mean(axis=0)
+    if not is_labelled:
+        return rates
+    return pd.DataFrame(rates, pd.Index(grid.eta, name="eta"), pd.Index(grid.K, name="K"))
+
+
+def shared_fields(fold_errors: Floats, fold_sizes: Floats, grid: Grid) -> dict[str, Any]:
+    """The fields of `ErrorRates`, from two arrays of shape (folds, etas, Ks)."""
+    rates, sizes = fold_errors.mean(axis=0), fold_sizes.mean(axis=0)
+    rows, columns = np.nonzero(rates <= rates.min() + _TIED)
+    best = np.lexsort((-grid.eta[rows], grid.K[columns], sizes[rows, columns]))[0]
+    return {
+        "eta_opt": float(grid.eta[rows[best]]),
+        "K_opt": int(grid.K[columns[best]]),
+        "eta": grid.eta,
+        "K": grid.K,
+        "folds": grid.folds,
+        "fold_errors": fold_errors,
+        "mean_selected": sizes,
+    }
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ErrorRates(Result):
     """What the cross-validation of either classifier returns."""
 
+    eta_opt: float
+    K_opt: int
     eta: Floats
     K: Indices
     folds: list[Indices]
     fold_errors: Floats
     mean_selected: Floats
-
-    @property
-    def _rates(self) -> Floats:
-        rates: Floats = self.fold_errors.mean(axis=0)
-        return rates
-
-    @property
-    def _best(self) -> tuple[int, int]:
-        rates = self._rates
-        rows, columns = np.nonzero(rates <= rates.min() + _TIED)
-        first = np.lexsort((-self.eta[rows], self.K[columns], self.mean_selected[rows, columns]))[0]
-        return rows[first], columns[first]
-
-    @property
-    def eta_opt(self) -> float:
-        """The best eta. Ties go to fewer variables, then the smaller K, then the larger eta."""
-        return float(self.eta[self._best[0]])
-
-    @property
-    def K_opt(self) -> int:
-        """The K that goes with `eta_opt`."""
-        return int(self.K[self._best[1]])
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the error rates as a heat map, with the optimum marked.
@@ -90,10 +97,11 @@ class ErrorRates(Result):
         return plot_error_rates(self, ax)
 
     def _report(self, method: str) -> list[str]:
-        best = self._best
+        row, column = np.argmax(self.eta == self.eta_opt), np.argmax(self.K_opt == self.K)
+        settings = counted(self.mean_selected.size, "setting")
         return [
-            f"{len(self.folds)}-fold cross-validation of {method}",
-            f"optimal parameters: eta = {self.eta_opt:g}, K = {self.K_opt}",
-            f"error rate {self._rates[best]:.4g}, "
-            f"with {self.mean_selected[best]:.1f} variables on average",
+            f"{method}, cross-validated on {counted(len(self.folds), 'fold')}",
+            f"best of {settings}: eta = {self.eta_opt:g}, K = {self.K_opt}",
+            f"error rate {self.fold_errors[:, row, column].mean():.4g}, "
+            f"with {self.mean_selected[row, column]:.1f} variables on average",
         ]

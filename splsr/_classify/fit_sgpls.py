@@ -2,20 +2,21 @@
 
 import numpy as np
 
-from splsr._classify.classifier import Classifier, with_intercept
+from splsr._classify.classifier import Classifier, training_labels, with_intercept
 from splsr._classify.reweighting import Solver, checked_settings, union_of_active
 from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Indices, Labelled
-from splsr._common.classes import as_x_classes, decode
+from splsr._common.classes import as_x_classes
 from splsr._common.errors import ConvergenceWarning, counted, warn
 from splsr._common.labels import labelled, labelled_components, labelled_like, take
 from splsr._common.memory import require_memory
 from splsr._common.results import result
 from splsr._common.standardize import standardize, warn_constant
+from splsr._spls.settings import component_limit
 
 
 @result
-class SGPLS(Classifier):
+class SgplsFit(Classifier):
     """A sparse generalised PLS classifier, as `sgpls` returns it.
 
     Lists have an item for each class but the first.
@@ -93,8 +94,8 @@ class SGPLS(Classifier):
     def _summary(self) -> list[str]:
         sweeps = counted(self.n_sweeps, "sweep")
         ending = "converged in" if self.converged else "kept the steadiest state of"
-        title = f"Sparse generalised PLS: K = {self.K}, eta = {self.eta:g}"
-        return [title, *self._common_summary(), f"{ending} {sweeps}"]
+        settings = f"eta = {self.eta:g}, K = {self.K}; {ending} {sweeps}"
+        return self._report("Sparse generalised PLS", settings)
 
 
 def sgpls(
@@ -109,7 +110,7 @@ def sgpls(
     maxstep: int = 100,
     br: bool = True,
     ftype: str = "iden",
-) -> SGPLS:
+) -> SgplsFit:
     """Classify by sparse generalised PLS: logistic regression whose steps are sparse PLS fits.
 
     On wide data the selection often cycles and never converges. The method then returns the
@@ -143,7 +144,7 @@ def sgpls(
 
     Returns
     -------
-    SGPLS
+    SgplsFit
         The fit.
 
     See Also
@@ -164,7 +165,7 @@ def sgpls(
     """
     table, classes = as_x_classes(x, y)
     (n, p), names, n_classes = table.values.shape, table.columns, len(classes.levels)
-    K = parameters.integer(K, "K", 1, min(p, n - 1), "the smaller of p and n - 1")
+    K = parameters.integer(K, "K", 1, *component_limit(n, p))
     eta = parameters.number(eta, "eta", 0, 1, "[)")
     scale_x = parameters.flag(scale_x, "scale_x")
     settings = checked_settings(br, ftype, eps, denom_eps, zero_eps, maxstep)
@@ -191,7 +192,7 @@ def sgpls(
         slopes[contrast.active, j] = contrast.slopes
         blocks[j][np.searchsorted(active, contrast.active)] = contrast.rotations
     intercepts = np.array([contrast.intercept for contrast in contrasts])
-    return SGPLS(
+    return SgplsFit(
         K=K,
         eta=eta,
         betahat=with_intercept(intercepts, slopes, names, classes.levels),
@@ -202,7 +203,7 @@ def sgpls(
         x0=labelled(data.values, table.rows, names),
         meanx=labelled(data.mean, names),
         normx=labelled(data.scale, names),
-        y=decode(classes.codes, classes.levels, classes.rows if table.rows is None else table.rows),
+        y=training_labels(table, classes),
         groups=classes.levels,
         converged=solver.iterations.converged,
         n_sweeps=solver.iterations.sweeps,

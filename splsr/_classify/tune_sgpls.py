@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from splsr._classify.error_rates import ErrorRates, checked_grid
+from splsr._classify.error_rates import ErrorRates, checked_grid, rate_table, shared_fields
 from splsr._classify.reweighting import Settings, Solver, checked_settings, union_of_active
 from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices
+from splsr._common.arrays import Data, Floats, Indices, Labelled
 from splsr._common.classes import as_x_classes
 from splsr._common.folds import training_rows
 from splsr._common.memory import require_memory
@@ -17,11 +17,15 @@ from splsr._common.tasks import Workers
 
 
 @result
-class CVSGPLS(ErrorRates):
+class SgplsCV(ErrorRates):
     """The cross-validated error rates of `sgpls`, as `cv_sgpls` returns them.
 
     Attributes
     ----------
+    err_mat : ndarray or DataFrame of shape (etas, Ks)
+        The error rate, averaged over the folds.
+    eta_opt, K_opt : float, int
+        The best setting. Ties go to fewer variables, then the smaller K, then the larger eta.
     eta, K : ndarray
         The grid, in the order given.
     folds : list of ndarray
@@ -32,13 +36,10 @@ class CVSGPLS(ErrorRates):
         The number of selected variables, averaged over the folds.
     """
 
-    @property
-    def err_mat(self) -> Floats:
-        """The mean error rate of the folds, with a row for each eta and a column for each K."""
-        return self._rates
+    err_mat: Labelled
 
     def _summary(self) -> list[str]:
-        return self._report("sgpls")
+        return self._report("Sparse generalised PLS")
 
 
 def _score_path(
@@ -81,7 +82,7 @@ def cv_sgpls(
     seed: int | None = None,
     folds: Any = None,
     progress: bool | None = None,
-) -> CVSGPLS:
+) -> SgplsCV:
     """Choose `K` and `eta` for `sgpls` by stratified cross-validation.
 
     Parameters
@@ -115,7 +116,7 @@ def cv_sgpls(
 
     Returns
     -------
-    CVSGPLS
+    SgplsCV
         The error rates `err_mat`, and the best values `eta_opt` and `K_opt`.
 
     Examples
@@ -139,14 +140,9 @@ def cv_sgpls(
 
     shared = (table.values, classes.codes, grid.K, scale_x, settings)
     outcomes = np.array(workers.run(_score_path, tasks, shared, "fits"))
-    outcomes = outcomes.reshape(len(grid.folds), len(grid.eta), 2, len(grid.K))
-    cv = CVSGPLS(
-        eta=grid.eta,
-        K=grid.K,
-        folds=grid.folds,
-        fold_errors=outcomes[:, :, 0].copy(),
-        mean_selected=outcomes[:, :, 1].mean(axis=0),
-    )
+    errors, sizes = outcomes.swapaxes(0, 1).reshape(2, len(grid.folds), len(grid.eta), len(grid.K))
+    rates = rate_table(errors, grid, table.columns is not None)
+    cv = SgplsCV(err_mat=rates, **shared_fields(errors, sizes, grid))
     if plot_it:
         cv.plot()
     return cv

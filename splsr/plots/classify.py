@@ -29,7 +29,7 @@ def plot_scores(fit: Classifier, components: Any = None, ax: Axes | None = None)
 
     Parameters
     ----------
-    fit : SPLSDA or SGPLS
+    fit : SplsdaFit or SgplsFit
         The classifier.
     components : int or pair of int, optional
         Which columns of ``fit.transform()`` to draw, counted from 0. By default the first two.
@@ -81,7 +81,7 @@ def plot_error_rates(cv: ErrorRates, ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    cv : CVSPLSDA or CVSGPLS
+    cv : SplsdaCV or SgplsCV
         The cross-validation.
     ax : Axes, optional
         Where to draw.

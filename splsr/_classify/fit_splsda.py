@@ -1,0 +1,195 @@
+"""Sparse PLS discriminant analysis."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from splsr._classify.classifier import Classifier, training_labels
+from splsr._classify.logistic import fit_logistic
+from splsr._common import parameters
+from splsr._common.arrays import Data, Floats, Indices, Labelled
+from splsr._common.classes import Classes, as_x_classes
+from splsr._common.inputs import Table
+from splsr._common.labels import labelled
+from splsr._common.lda import Discriminant, LinearClassifier, fit_lda
+from splsr._common.memory import require_memory
+from splsr._common.results import result
+from splsr._spls.fit import fit_tables
+from splsr._spls.result import SplsFit
+from splsr._spls.settings import Settings
+
+CLASSIFIERS: dict[str, Callable[[Floats, Indices, int], LinearClassifier]] = {
+    "lda": fit_lda,
+    "logistic": fit_logistic,
+}
+
+
+def indicators(classes: Classes) -> Floats:
+    """The responses of the PLS fit: a 0/1 column for each class, or for the second of two."""
+    count = len(classes.levels)
+    require_memory(len(classes.codes) * count, f"coding {count:,} classes")
+    coded = np.arange(count) if count > 2 else np.array([1])
+    values: Floats = (classes.codes[:, None] == coded).astype(np.float64)
+    return values
+
+
+@result
+class SplsdaFit(Classifier):
+    """A sparse PLS discriminant analysis, as `splsda` returns it.
+
+    Attributes
+    ----------
+    spls_fit : SplsFit
+        The regression of the class indicators on x.
+    class_fit : result
+        The classifier of the scores. For LDA it has `prior`, `means` and `scaling`; for logistic
+        regression, `deviance`.
+    classifier : {"lda", "logistic"}
+        Which of the two it is.
+    K, eta, kappa : int, float, float
+        The arguments of the call.
+    A : ndarray of int
+        The positions of the selected variables, sorted.
+    projection : ndarray or DataFrame of shape (selected, components)
+        Turns the standardised selected variables into scores.
+    meanx, normx : ndarray or Series of shape (p,)
+        The mean and the scale of each variable.
+    y : ndarray or Series of shape (n,)
+        The training labels.
+    groups : Index
+        The classes in order. The first is the baseline.
+    """
+
+    spls_fit: SplsFit
+    class_fit: LinearClassifier
+    classifier: str
+    kappa: float
+
+    @property
+    def x(self) -> Labelled:
+        """The standardised training data."""
+        return self.spls_fit.x
+
+    @property
+    def W(self) -> Labelled:
+        """R's name for `projection`."""
+        return self.projection
+
+    @property
+    def T(self) -> Labelled:
+        """The scores of the training samples."""
+        return self.transform()
+
+    def coef(self) -> Labelled:
+        """Return the coefficients of the standardised variables.
+
+        Returns
+        -------
+        ndarray or DataFrame
+            For LDA, the discriminant directions, strongest first, with a row for each variable.
+            For logistic regression, the log odds of each class against the first, with the
+            intercept in an extra first row.
+        """
+        if not isinstance(self.class_fit, Discriminant):
+            return super().coef()
+        directions = self._all_rows(np.asarray(self.projection) @ self.class_fit.scaling)
+        if self._names is None:
+            return directions
+        columns = pd.Index([f"LD{k + 1}" for k in range(directions.shape[1])])
+        return labelled(directions, self._names, columns)
+
+    def _training(self) -> Labelled:
+        return self.x
+
+    def _log_odds_model(self) -> tuple[Floats, Floats]:
+        rule = self.class_fit
+        weights = rule.weights[:, 1:] - rule.weights[:, :1]
+        intercepts = rule.offsets[1:] - rule.offsets[0] - rule.center @ weights
+        return intercepts, np.asarray(self.projection) @ weights
+
+    def _summary(self) -> list[str]:
+        kappa = f", kappa = {self.kappa:g}" if self.ngroups > 2 else ""
+        settings = f"eta = {self.eta:g}, K = {self.K}{kappa}, classifier = {self.classifier!r}"
+        return self._report("Sparse PLS discriminant analysis", settings)
+
+
+def splsda(
+    x: Data,
+    y: Data,
+    K: int,
+    eta: float,
+    kappa: float = 0.5,
+    classifier: str = "lda",
+    scale_x: bool = True,
+    *,
+    fit: str = "simpls",
+    eps: float = 1e-4,
+    maxstep: int = 100,
+) -> SplsdaFit:
+    """Classify on the scores of a sparse PLS regression of the class indicators.
+
+    Parameters
+    ----------
+    x : array-like of shape (n, p)
+        The predictors.
+    y : array-like of shape (n,)
+        Labels of two or more classes.
+    K : int
+        The number of components, from 1 to ``min(p, n - 1)``.
+    eta : float
+        The threshold, with ``0 <= eta < 1``. Larger values select fewer variables.
+    kappa : float, default 0.5
+        As in `spls`. It matters only with more than two classes.
+    classifier : {"lda", "logistic"}, default "lda"
+        Linear discriminant analysis, or unpenalised logistic or multinomial regression.
+    scale_x : bool, default True
+        Whether to divide each variable by its standard deviation.
+    fit, eps, maxstep : optional
+        Passed on to `spls`.
+
+    Returns
+    -------
+    SplsdaFit
+        The fit.
+
+    See Also
+    --------
+    cv_splsda : Choose `K` and `eta`.
+    sgpls : Sparse PLS inside a logistic regression.
+
+    Examples
+    --------
+    >>> splsr.set_seed(1)
+    >>> x = splsr.rnorm(60 * 20).reshape(60, 20)
+    >>> y = np.where(x[:, 3] > x[:, 7], "case", "control")
+    >>> fit = splsr.splsda(x, y, K=1, eta=0.6)
+    >>> fit.selected
+    [3, 7]
+    >>> fit.predict(x[:3]).tolist() == y[:3].tolist()
+    True
+    """
+    table, classes = as_x_classes(x, y)
+    eta = parameters.number(eta, "eta", 0, 1, "[)")
+    classifier = parameters.choice(classifier, "classifier", list(CLASSIFIERS))
+    settings = Settings(
+        kappa=kappa, select="simpls", fit=fit, scale_x=scale_x, eps=eps, maxstep=maxstep
+    )
+    coded = indicators(classes)
+    names = None if table.columns is None else classes.levels[-coded.shape[1] :]
+    regression = fit_tables(table, Table(coded, table.rows, names), K, eta, settings)
+    scores = np.asarray(regression.transform())
+    return SplsdaFit(
+        spls_fit=regression,
+        class_fit=CLASSIFIERS[classifier](scores, classes.codes, len(classes.levels)),
+        classifier=classifier,
+        K=regression.K,
+        eta=eta,
+        kappa=settings.kappa,
+        A=regression.A,
+        projection=regression.projection,
+        meanx=regression.meanx,
+        normx=regression.normx,
+        y=training_labels(table, classes),
+        groups=classes.levels,
+    )
