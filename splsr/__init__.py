@@ -3,7 +3,20 @@
 from splsr import _build_check  # noqa: F401
 
 # isort: split
-from splsr import _classify, _ebayes, _pocre, _ppls, _rpls, _spls, _superpc, cv, datasets, superpc
+from splsr import (
+    _bootstrap,
+    _classify,
+    _ebayes,
+    _pocre,
+    _ppls,
+    _rpls,
+    _spls,
+    _superpc,
+    cv,
+    datasets,
+    superpc,
+)
+from splsr._bootstrap import *  # noqa: F403
 from splsr._classify import *  # noqa: F403
 from splsr._common.errors import ConvergenceWarning, SplsrWarning
 from splsr._common.generics import coef, plot, predict, vcov
@@ -15,6 +28,7 @@ from splsr._ppls import *  # noqa: F403
 from splsr._rpls import *  # noqa: F403
 from splsr._spls import *  # noqa: F403
 from splsr._superpc import *  # noqa: F403
+from splsr.plots.spls import coefplot_spls, heatmap_spls
 
 __version__ = "0.1.0"
 
@@ -22,8 +36,10 @@ __all__ = [
     "ConvergenceWarning",
     "SplsrWarning",
     "coef",
+    "coefplot_spls",
     "cv",
     "datasets",
+    "heatmap_spls",
     "load",
     "plot",
     "predict",
@@ -36,6 +52,7 @@ __all__ = [
     "vcov",
 ]
 __all__ += _spls.__all__
+__all__ += _bootstrap.__all__
 __all__ += _classify.__all__
 __all__ += _superpc.__all__
 __all__ += _ebayes.__all__

@@ -45,6 +45,7 @@ py.extension_module(
 py.install_sources('__init__.py', 'sampling.pyi', subdir: 'splsr/_core')
 
 subdir('spls')
+subdir('bootstrap')
 subdir('classify')
 subdir('superpc')
 subdir('ebayes')

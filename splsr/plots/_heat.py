@@ -13,12 +13,13 @@ from splsr.plots._style import DIVERGING, SEQUENTIAL, axes_or_new, centred_on_ze
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.image import AxesImage
 
 
 def draw_cells(
-    ax: Axes, values: Floats, label: str = "", colours: int = 255, scale_of: Floats | None = None
-) -> None:
-    """Draw rows upwards and columns to the right, with a colour bar.
+    ax: Axes, values: Floats, colours: int = 255, scale_of: Floats | None = None
+) -> AxesImage:
+    """Draw rows upwards and columns to the right.
 
     Given `scale_of`, the scale diverges from 0 and spans those values.
     """
@@ -27,8 +28,7 @@ def draw_cells(
         palette, scale = palettes[SEQUENTIAL].resampled(colours), None
     else:  # an odd count gives 0 a neutral colour of its own
         palette, scale = palettes[DIVERGING].resampled(colours | 1), centred_on_zero(scale_of)
-    image = ax.imshow(values, palette, scale, aspect="auto", origin="lower", interpolation="none")
-    ax.figure.colorbar(image, ax=ax, label=label)
+    return ax.imshow(values, palette, scale, aspect="auto", origin="lower", interpolation="none")
 
 
 def draw_tuning_grid(
@@ -44,7 +44,7 @@ def draw_tuning_grid(
     ax = axes_or_new(ax)
     thresholds, rows = np.unique(thresholds, return_index=True)
     K, columns = np.unique(K, return_index=True)
-    draw_cells(ax, errors[np.ix_(rows, columns)], error_name)
+    ax.figure.colorbar(draw_cells(ax, errors[np.ix_(rows, columns)]), ax=ax, label=error_name)
     name_ticks(ax.xaxis, [str(count) for count in K], most=20)
     name_ticks(ax.yaxis, [f"{value:.4g}" for value in thresholds], most=20)
     ax.plot(

@@ -16,17 +16,15 @@ if TYPE_CHECKING:
     from matplotlib.axis import Axis
 
 
-def names_or_numbers(labels: Labels, count: int, noun: str) -> list[str]:
-    """Text for each of `count` items: its label, or the noun and its position."""
+def names_or_numbers(labels: Labels, count: int, prefix: str) -> list[str]:
+    """Text for each of `count` items: its label, or the prefix and its position."""
     if labels is None:
-        return [f"{noun} {position}".lstrip() for position in range(count)]
+        return [f"{prefix}{position}" for position in range(count)]
     return [literal(label) for label in labels]
 
 
 def positions(chosen: Any, name: str, labels: Labels, count: int) -> Indices:
-    """Resolve one item or several, given by label or by position. None means all of them."""
-    if chosen is None:
-        return np.arange(count)
+    """Resolve one item or several, given by name or by position."""
     items = [chosen] if isinstance(chosen, str) or not np.iterable(chosen) else list(chosen)
     known = [] if labels is None else [str(label) for label in labels]
     for item in items:
@@ -42,7 +40,7 @@ def name_ticks(axis: Axis, names: list[str], most: int = 30) -> None:
     step = max(math.ceil(len(names) / most), 1)
     shown = names[::step]
     axis.set_ticks(range(0, len(names), step), shown)
-    if axis.axis_name == "x" and sum(len(name) + 2 for name in shown) > 2.2 * most:  # type: ignore[attr-defined]
+    if axis is axis.axes.xaxis and sum(len(name) + 1 for name in shown) > 2 * most:
         axis.set_tick_params(labelrotation=90)
     if len(shown) > 0.4 * most:
         axis.set_tick_params(labelsize="small")

@@ -1,0 +1,138 @@
+"""Bootstrap intervals for a sparse PLS fit, and the correction that they suggest."""
+
+from typing import Any
+
+import numpy as np
+
+from splsr._bootstrap.resampling import percentile_limits
+from splsr._bootstrap.result import SplsCI
+from splsr._common import parameters
+from splsr._common.arrays import Labelled
+from splsr._common.labels import as_matrix, labelled_like
+from splsr._common.rng import stream
+from splsr._common.tasks import Workers
+from splsr._spls.result import SplsFit
+from splsr._spls.settings import FITS, component_limit
+
+
+def ci_spls(
+    object: SplsFit,
+    coverage: float = 0.95,
+    B: int = 1000,
+    plot_it: bool = False,
+    plot_fix: str = "y",
+    plot_var: Any = None,
+    K: int | None = None,
+    fit: str | None = None,
+    *,
+    seed: int | None = None,
+    n_core: int | None = None,
+    progress: bool | None = None,
+) -> SplsCI:
+    """Bootstrap the coefficients of the variables that `spls` selected.
+
+    Each replicate refits dense PLS to resampled rows. The selection is not repeated, so the
+    intervals leave out its uncertainty.
+
+    Parameters
+    ----------
+    object : SplsFit
+        What `spls` returned.
+    coverage : float, default 0.95
+        The share of the replicates between the limits, with ``0 < coverage <= 1``.
+    B : int, default 1000
+        The number of replicates.
+    plot_it : bool, default False
+        Whether to draw the intervals.
+    plot_fix, plot_var : optional
+        What to draw; see `SplsCI.plot`.
+    K : int, optional
+        The number of components; by default the fit's. No more are used than there are
+        selected variables.
+    fit : str, optional
+        The PLS algorithm, as in `spls`; by default the fit's.
+    seed : int, optional
+        Gives the resamples that R draws after ``set.seed(seed)``.
+    n_core : int, optional
+        The number of threads; all usable cores by default. It never changes the result.
+    progress : bool, optional
+        Whether to show a progress bar. By default only for long work on a terminal.
+
+    Returns
+    -------
+    SplsCI
+        The limits, on the scale of ``object.betahat``.
+
+    See Also
+    --------
+    correct_spls : Drop the coefficients whose intervals span 0.
+
+    Examples
+    --------
+    >>> splsr.set_seed(1)
+    >>> x = splsr.rnorm(50 * 20).reshape(50, 20)
+    >>> y = 2 * x[:, 0] - 2 * x[:, 1] + splsr.rnorm(50)
+    >>> ci = splsr.ci_spls(splsr.spls(x, y, K=2, eta=0.7))
+    >>> bool(ci.lbmat[0] > 0 > ci.ubmat[1])
+    True
+    """
+    if not isinstance(object, SplsFit):
+        raise TypeError(f"object must be what spls() returns, not {type(object).__name__}")
+    coverage = parameters.number(coverage, "coverage", 0, 1, "(]")
+    B, plot_it = parameters.integer(B, "B"), parameters.flag(plot_it, "plot_it")
+    parameters.choice(plot_fix, "plot_fix", ("y", "x"))
+    K = parameters.integer(object.K if K is None else K, "K", 1, *component_limit(*object.x.shape))
+    nipals = parameters.choice(object.fit if fit is None else fit, "fit", FITS) != "simpls"
+    source, workers = stream(seed), Workers(n_core, progress)
+
+    A, y = object.A, as_matrix(object.y)
+    lower, upper = np.zeros((2, len(object.meanx), y.shape[1]))
+    if len(A):
+        x, components = np.asarray(object.x)[:, A], min(K, len(A))
+        lower[A], upper[A] = percentile_limits(
+            x, y, components, nipals, coverage, B, source, workers
+        )
+    intervals = SplsCI(
+        betahat=object.betahat.copy(),
+        lbmat=labelled_like(lower, object.betahat),
+        ubmat=labelled_like(upper, object.betahat),
+        A=A.copy(),
+        coverage=coverage,
+        B=B,
+    )
+    if plot_it:
+        intervals.plot(plot_fix, plot_var)
+    return intervals
+
+
+def correct_spls(object: SplsCI, plot_it: bool = False) -> Labelled:
+    """Set the coefficients whose bootstrap intervals span 0 to 0.
+
+    Parameters
+    ----------
+    object : SplsCI
+        What `ci_spls` returned.
+    plot_it : bool, default False
+        Whether to draw the coefficients before and after, as heat maps.
+
+    Returns
+    -------
+    array or pandas object
+        The corrected coefficients, shaped like ``object.betahat``.
+
+    Examples
+    --------
+    >>> splsr.set_seed(1)
+    >>> x = splsr.rnorm(50 * 5).reshape(50, 5)
+    >>> y = 2 * x[:, 0] - 2 * x[:, 1] + splsr.rnorm(50)
+    >>> ci = splsr.ci_spls(splsr.spls(x, y, K=3, eta=0))
+    >>> np.flatnonzero(splsr.correct_spls(ci)).tolist()
+    [0, 1]
+    """
+    if not isinstance(object, SplsCI):
+        raise TypeError(f"object must be what ci_spls() returns, not {type(object).__name__}")
+    if parameters.flag(plot_it, "plot_it"):
+        from splsr.plots.bootstrap import plot_correction
+
+        plot_correction(object)
+    return object._corrected()

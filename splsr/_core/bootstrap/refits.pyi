@@ -1,0 +1,8 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from splsr._common.arrays import Floats
+
+def refit(
+    x: Floats, y: Floats, counts: NDArray[np.uint8], components: int, nipals: bool
+) -> tuple[Floats, Floats]: ...

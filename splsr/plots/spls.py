@@ -1,0 +1,211 @@
+"""Plots of sparse PLS: coefficient paths and profiles, and heat maps."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from splsr._common import parameters
+from splsr._common.arrays import Data
+from splsr._common.inputs import as_table
+from splsr._common.labels import as_matrix, column_labels, row_labels, take
+from splsr._spls.result import SplsCV, SplsFit
+from splsr.plots._heat import draw_cells, draw_tuning_grid
+from splsr.plots._names import name_ticks, names_or_numbers, positions
+from splsr.plots._panels import panel_grid
+from splsr.plots._style import COLOURS, GREY, axes_or_new, colour, literal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+__all__ = ["coefplot_spls", "heatmap_spls", "plot_cv", "plot_path"]
+
+
+def _variable_names(fit: SplsFit) -> list[str]:
+    names = names_or_numbers(row_labels(fit.meanx), len(fit.meanx), "x")
+    return [names[j] for j in fit.A]
+
+
+def _draw_path(ax: Axes, fit: SplsFit, response: int, name: str) -> None:
+    paths = np.array([as_matrix(beta)[fit.A, response] for beta in fit.betamat])
+    paths = np.vstack([np.zeros(len(fit.A)), paths])
+    steps, names = list(range(len(paths))), _variable_names(fit)
+    by_size = np.argsort(-abs(paths[-1]), kind="stable")
+    named, rest = by_size[: len(COLOURS)], by_size[len(COLOURS) :]
+    ax.axhline(0, color="black", linewidth=0.6)
+    # One line with gaps draws thousands of paths as quickly as one.
+    gaps = np.vstack([paths[:, rest], np.full(len(rest), np.nan)])
+    others = ax.plot(np.tile([*steps, np.nan], len(rest)), gaps.ravel("F"), color=GREY, lw=0.6)
+    lines = [
+        ax.plot(steps, paths[:, j], "o-", color=colour(k), markersize=3, label=names[j])[0]
+        for k, j in enumerate(named)
+    ]
+    if len(rest):
+        others[0].set_label(f"{len(rest)} more")
+        lines += others
+    if lines:
+        ax.legend(handles=lines, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    name_ticks(ax.xaxis, [str(step) for step in steps], most=20)
+    threshold = f"eta = {fit.eta:g}" if fit.fdr is None else f"fdr = {fit.fdr:g}"
+    ax.set(xlabel="K", ylabel="coefficient", title=f"Coefficient path of {name}, {threshold}")
+
+
+def plot_path(fit: SplsFit, yvar: Any = 0, ax: Axes | None = None) -> Axes | Figure:
+    """Draw each selected variable's coefficient against K, naming those that end largest.
+
+    Parameters
+    ----------
+    fit : SplsFit
+        What `spls` returned.
+    yvar : int, label or sequence, default 0
+        The responses to draw, a panel each. None draws them all.
+    ax : Axes, optional
+        Where to draw a single panel.
+
+    Returns
+    -------
+    Axes or Figure
+        The Axes of a single panel, or the Figure of several.
+    """
+    labels, q = column_labels(fit.betahat), len(fit.mu)
+    shown = positions(range(q) if yvar is None else yvar, "yvar", labels, q)
+    names = ["y"] if labels is None and q == 1 else names_or_numbers(labels, q, "y")
+    if len(shown) == 1:
+        ax = axes_or_new(ax, width=7.5)
+        _draw_path(ax, fit, shown[0], names[shown[0]])
+        return ax
+    if ax is not None:
+        raise ValueError(f"ax holds one panel, but yvar asks for {len(shown)}")
+    figure, panels = panel_grid(len(shown), 2, 6, 3.2, "yvar")
+    for panel, response in zip(panels, shown, strict=True):
+        _draw_path(panel, fit, response, names[response])
+    return figure
+
+
+def plot_cv(cv: SplsCV, ax: Axes | None = None) -> Axes:
+    """Draw cross-validated errors as a heat map, with the optimum marked.
+
+    Parameters
+    ----------
+    cv : SplsCV
+        What `cv_spls` returned.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+        The plot.
+    """
+    name = "eta" if cv.fdr is None else "fdr"
+    optimum, errors = (getattr(cv, f"{name}_opt"), cv.K_opt), np.asarray(cv.mspemat)
+    label = "mean squared prediction error"
+    return draw_tuning_grid(errors, getattr(cv, name), cv.K, optimum, name, label, ax)
+
+
+def _pair(values: Any, name: str) -> list[Any]:
+    if np.shape(values) != (2,):
+        raise ValueError(f"{name} must be two numbers, not {values!r}")
+    return list(values)
+
+
+def coefplot_spls(
+    object: SplsFit, nwin: Any = (2, 2), xvar: Any = None, ylimit: Any = None
+) -> Figure:
+    """Draw selected variables' coefficients across the responses, such as a course in time.
+
+    Parameters
+    ----------
+    object : SplsFit
+        A fit of several responses.
+    nwin : pair of int, default (2, 2)
+        The rows and columns of panels. Further rows are added where R opens further windows.
+    xvar : int, label or sequence, optional
+        The variables to draw, by name or by position **among the selected ones**. By default
+        all of those.
+    ylimit : pair of float, optional
+        The limits of every panel. By default they span all the selected coefficients.
+
+    Returns
+    -------
+    Figure
+        A panel for each variable.
+    """
+    if not isinstance(object, SplsFit):
+        raise TypeError(f"object must be what spls() returns, not {type(object).__name__}")
+    profiles = as_matrix(object.betahat)[object.A]
+    count, q = profiles.shape
+    if q == 1:
+        raise ValueError("coefplot_spls needs a fit of several responses; for one, use fit.plot()")
+    if count == 0:
+        raise ValueError("the fit selected no variable, so there is nothing to draw")
+    columns = int(parameters.integer_grid(_pair(nwin, "nwin"), "nwin")[1])
+    labels = take(row_labels(object.meanx), object.A)
+    shown = positions(range(count) if xvar is None else xvar, "xvar", labels, count)
+    if ylimit is None:
+        low, high = min(profiles.min(), 0), max(profiles.max(), 0)
+        ylimit = (low - 0.05 * (high - low), high + 0.05 * (high - low))
+    ylimit = parameters.number_grid(_pair(ylimit, "ylimit"), "ylimit")
+
+    names, responses = (
+        _variable_names(object),
+        names_or_numbers(column_labels(object.betahat), q, ""),
+    )
+    figure, panels = panel_grid(len(shown), columns, 3.2, 1.8, "xvar")
+    for k, (ax, j) in enumerate(zip(panels, shown, strict=True)):
+        ax.axhline(0, color=GREY, linewidth=0.8)
+        ax.plot(profiles[j], color=colour(0))
+        ax.set_ylim(*ylimit)
+        ax.set_title(names[j], fontsize="medium")
+        name_ticks(ax.xaxis, responses, most=10)
+        ax.tick_params(labelbottom=k + columns >= len(shown), labelleft=k % columns == 0)
+    figure.supxlabel("response", fontsize="medium")
+    figure.supylabel("coefficient", fontsize="medium")
+    return figure
+
+
+def heatmap_spls(
+    mat: Data,
+    coln: int = 16,
+    as_: str = "n",
+    *,
+    main: str = "",
+    xlab: str = "",
+    ylab: str = "",
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw a matrix as a heat map. As in R, its rows run along the horizontal axis.
+
+    A matrix that holds zeros or negative values, as coefficients do, gets a diverging scale
+    centred on 0.
+
+    Parameters
+    ----------
+    mat : array-like
+        The matrix.
+    coln : int, default 16
+        The number of colours. A diverging scale rounds it up to an odd number.
+    as_ : str, default "n"
+        Mark the axes with names ("n") or positions ("i"). Any other text leaves them bare.
+    main, xlab, ylab : str, optional
+        The title and the labels of the axes.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+        The plot.
+    """
+    table, coln = as_table(mat, "mat", largest=np.inf), parameters.integer(coln, "coln", 2, 2**16)
+    values, ax = table.values, axes_or_new(ax, width=7.5, height=4.8)
+    image = draw_cells(ax, values.T, coln, values if values.min() <= 0 else None)
+    ax.figure.colorbar(image, ax=ax)
+    sides = zip((ax.xaxis, ax.yaxis), (table.rows, table.columns), values.shape, strict=True)
+    for axis, labels, count in sides:
+        names = names_or_numbers(labels if as_ == "n" else None, count, "")
+        name_ticks(axis, names if as_ in ("n", "i") else [])
+    ax.set(title=literal(main), xlabel=literal(xlab), ylabel=literal(ylab))
+    return ax
