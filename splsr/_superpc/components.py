@@ -14,18 +14,12 @@ from splsr._superpc.outcomes import Outcome
 
 
 @dataclass(frozen=True)
-class Components:
-    """The components of some features, each pointing the way that the outcome rises.
-
-    `scores` is samples × components, and `coef` is components × linear predictors.
-    """
+class PrincipalAxes:
+    """The features' means, and the leading singular vectors and values of the centred features."""
 
     mean: Floats
     u: Floats
     d: Floats
-    scores: Floats
-    intercept: Floats
-    coef: Floats
 
     @property
     def weights(self) -> Floats:
@@ -34,39 +28,53 @@ class Components:
         return weights
 
     def of(self, x: Floats) -> Floats:
-        """The components of other samples, from the same features."""
+        """Samples × components, from the same features."""
         scores: Floats = (x.T - self.mean) @ self.weights
         return scores
 
 
-def principal_axes(x: Floats, n_components: int) -> tuple[Floats, Floats, Floats, Floats]:
-    """The means, u, d and weighted-mean scores of x. There may be fewer components, or none."""
+@dataclass(frozen=True)
+class Components(PrincipalAxes):
+    """Axes that point the way that the outcome rises, with the outcome's fit to their `scores`.
+
+    `coef` is components × linear predictors.
+    """
+
+    scores: Floats
+    intercept: Floats
+    coef: Floats
+
+
+def principal_axes(x: Floats, n_components: int) -> PrincipalAxes:
+    """Decompose x. It may have fewer components than were asked for, or none."""
     p, n = x.shape
+    require_memory(2 * x.size + 3 * min(p, n) ** 2, "the principal components")
     centred = standardize(x.T, scale=False)
-    require_memory(x.size + 3 * min(p, n) ** 2, "the principal components")
     v, d = nested_components(
         centred.values.T, np.arange(p), np.array([p]), np.arange(n), n, min(n_components, p, n)
     )
     found = ~np.isnan(d[0])
-    u = centred.values.T @ v[0, found].T / d[0, found]
-    return centred.mean, u, d[0, found], centred.values @ u / np.abs(u).sum(axis=0)
+    return PrincipalAxes(centred.mean, centred.values.T @ v[0, found].T / d[0, found], d[0, found])
 
 
 def supervised_components(
     x: Floats, outcome: Outcome, n_components: int, iter_max: int
 ) -> Components:
     """Decompose the selected features x. Samples beyond the outcome's are unlabelled."""
-    mean, u, d, scores = principal_axes(x, n_components)
-    if not len(d):
+    axes = principal_axes(x, n_components)
+    if not len(axes.d):
         raise ValueError("the features that pass the threshold are all constant in data['x']")
-    if len(d) < n_components:
+    if len(axes.d) < n_components:
         warn(
-            f"n_components is {n_components}, but the {counted(len(x), 'selected feature')} and "
-            f"{counted(x.shape[1], 'sample')} give only {counted(len(d), 'component')}"
+            f"n_components is {n_components}, but {counted(len(x), 'selected feature')} in "
+            f"{counted(x.shape[1], 'sample')} can give only {counted(len(axes.d), 'component')}"
         )
-    fit = fit_outcome(outcome, scores.T, iter_max)
-    sign = np.where(fit.coef[1:, -1] < 0, -1.0, 1.0)
-    return Components(mean, u * sign, d, scores * sign, fit.coef[0], fit.coef[1:] * sign[:, None])
+    scores = axes.of(x)[: len(outcome.samples)]
+    coef = fit_outcome(outcome, scores.T, iter_max).coef
+    sign = np.where(coef[1:, -1] < 0, -1.0, 1.0)
+    return Components(
+        axes.mean, axes.u * sign, axes.d, scores * sign, coef[0], coef[1:] * sign[:, None]
+    )
 
 
 def component_path(

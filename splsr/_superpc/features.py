@@ -103,12 +103,16 @@ def positions_in(
 ) -> Indices:
     """The rows of x that hold the training data's features number `needed`."""
     p, n = x.values.shape
-    if trained is None and x.features is not None and x.features.dtype.kind == "i":
-        # Row numbers survive a frame's reordering and subsetting.
-        if p != n_features or set(x.features) == set(range(p)):
-            trained = pd.RangeIndex(n_features)
-    if trained is not None and x.features is not None:
-        return needed if x.features.equals(trained) else _by_name(x, name, trained, needed)
+    given = x.features
+    # Default row numbers act as names once the other side's frame was reordered or cut down.
+    if trained is None and _are_row_numbers(given, n_features):
+        trained = pd.RangeIndex(n_features)
+    elif given is None and _are_row_numbers(trained, p):
+        given = x.rows
+    if trained is not None and given is not None:
+        if given.equals(trained):
+            return needed
+        return _by_name(given, x.samples, name, trained, needed)
     if p == n_features:
         return needed
     if p == len(needed) and n != n_features:
@@ -121,13 +125,19 @@ def positions_in(
     )
 
 
-def _by_name(x: Expression, name: str, trained: Labels, needed: Indices) -> Indices:
-    given, known = trimmed(x.features), trimmed(trained)
+def _are_row_numbers(labels: Labels, count: int) -> bool:
+    if labels is None or labels.dtype.kind != "i":
+        return False
+    return bool(labels.is_unique and labels.min() >= 0 and labels.max() < count)
+
+
+def _by_name(rows: Labels, samples: Labels, name: str, trained: Labels, needed: Indices) -> Indices:
+    given, known = trimmed(rows), trimmed(trained)
     wanted = [known[j] for j in needed]
     position = {label: i for i, label in enumerate(given)}
     missing = [label for label in wanted if label not in position]
     if missing:
-        transposed = x.samples is not None and set(wanted) <= set(trimmed(x.samples))
+        transposed = samples is not None and set(wanted) <= set(trimmed(samples))
         hint = f". It looks transposed: {LAYOUT}, so pass x.T" if transposed else ""
         raise ValueError(
             f"{name} lacks {counted(len(missing), 'needed feature')}: {listed(missing)}{hint}"

@@ -101,19 +101,22 @@ def directions(outcome: Outcome, designs: Floats) -> Floats:
     return newton.directions(outcome.likelihood(), designs, outcome.order, limit)
 
 
-def nested_statistics(outcome: Outcome, designs: Floats, iter_max: int) -> tuple[Floats, int]:
-    """Test the first 1, 2, ... predictors of each design, in designs × predictors × samples.
+def nested_statistics(
+    outcome: Outcome, designs: Floats, iter_max: int, step: int = 1
+) -> tuple[Floats, int]:
+    """Test the first `step`, 2 `step`, ... predictors of designs × predictors × samples.
 
     Returns the statistics, NaN where there is none, and the number of Cox fits that had not
     settled. Separated classes are not counted: their statistic has reached its limit.
     """
     if not outcome.informative:
-        return np.full(designs.shape[:2], np.nan), 0
+        return np.full((len(designs), designs.shape[1] // step), np.nan), 0
     null_loglik, loglik, rank, settled = newton.nested_fits(
         outcome.likelihood(),
         np.ascontiguousarray(designs),
         outcome.order,
         outcome.iterations(iter_max),
+        step,
     )
     statistics = np.where(rank > 0, outcome.statistic(null_loglik, loglik, rank), np.nan)
     return statistics, int((~settled).sum()) if isinstance(outcome, Survival) else 0

@@ -131,8 +131,7 @@ def superpc_predict(
     kinds = ("continuous", "discrete", "nonzero")
     prediction_type = parameters.choice(prediction_type, "prediction_type", kinds)
     cohort = training_cohort(object, data)
-    n = len(cohort.outcome.samples)
-    n_class = group_count(n_class, n)
+    n_class = group_count(n_class, len(cohort.outcome.samples))
     components = selected_components(object, cohort, kept, n_components, unlabeled, iter_max)
     selected = names_at(cohort.x.names, kept)
     v_pred, v_pred_1df = list(selected), None
@@ -141,7 +140,7 @@ def superpc_predict(
         scores: Any = components.of(new.values)
         combined = scores @ components.coef
         if prediction_type == "discrete":
-            training = components.scores[:n]
+            training = components.scores
             scores = quantile_groups(scores, training, n_class)
             combined = quantile_groups(combined, training @ components.coef, n_class)
         v_pred = labelled_components(scores, new.samples)

@@ -8,5 +8,5 @@ def directions(
     likelihood: Likelihood, designs: Floats, samples: Indices, iter_max: int
 ) -> Floats: ...
 def nested_fits(
-    likelihood: Likelihood, designs: Floats, samples: Indices, iter_max: int
+    likelihood: Likelihood, designs: Floats, samples: Indices, iter_max: int, step: int
 ) -> tuple[float, Floats, Indices, Mask]: ...

@@ -206,16 +206,18 @@ def directions(
 
 def nested_fits(
     Likelihood likelihood not None, const double[:, :, ::1] designs,
-    const Py_ssize_t[::1] samples, Py_ssize_t iter_max,
+    const Py_ssize_t[::1] samples, Py_ssize_t iter_max, Py_ssize_t step,
 ):
-    """Fit the first 1, 2, ... columns of each design, in designs x columns x samples.
+    """Fit the first step, 2 * step, ... columns of each design, in designs x columns x samples.
 
     Returns the null log-likelihood, then for every fit its log-likelihood (NaN from the first
     column that holds NaN), its rank, and whether it settled.
     """
+    if step < 1:
+        raise ValueError("step must be at least 1")
     cdef Py_ssize_t t, j
     cdef Newton newton = prepare(likelihood, designs.shape[1], designs.shape[2], samples, iter_max)
-    shape = designs.shape[0], designs.shape[1]
+    shape = designs.shape[0], designs.shape[1] // step
     loglik_array, rank_array = np.full(shape, NAN), np.zeros(shape, np.intp)
     settled_array = np.ones(shape, np.uint8)
     cdef double[:, ::1] loglik = loglik_array
@@ -223,7 +225,7 @@ def nested_fits(
     cdef unsigned char[:, ::1] settled = settled_array
     with nogil:
         for t in range(designs.shape[0]):
-            for j in range(newton.load(designs[t], &samples[0])):
-                newton.fit(j + 1)
+            for j in range(newton.load(designs[t], &samples[0]) // step):
+                newton.fit((j + 1) * step)
                 loglik[t, j], rank[t, j], settled[t, j] = newton.loglik, newton.rank, newton.settled
     return newton.null_loglik, loglik_array, rank_array, settled_array.view(bool)
