@@ -1,11 +1,12 @@
 """PLS regression on any precomputed kernel."""
 
 import numpy as np
+import pandas as pd
 
 from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Labelled
 from splsr._common.errors import counted
-from splsr._common.inputs import Table, as_xy
+from splsr._common.inputs import Table, as_xy, to_pandas
 from splsr._common.labels import labelled, labelled_components, row_labels
 from splsr._common.memory import require_memory
 from splsr._common.new_data import as_new_data
@@ -128,6 +129,15 @@ class KernelPLSFit(PathFit):
         return [f"Kernel PLS of {sizes}", self._components_line()]
 
 
+def _coarseness(gram: Data) -> float:
+    """How much more rounding error than double precision's the kernel holds."""
+    table = to_pandas(gram)
+    dtypes = (
+        set(table.dtypes) if isinstance(table, pd.DataFrame) else {getattr(table, "dtype", None)}
+    )
+    return 2.0**29 if np.dtype(np.float32) in dtypes else 1.0
+
+
 def kernel_pls(gram: Data, y: Data, ncomp: int) -> KernelPLSFit:
     """Fit PLS regression in the feature space of a kernel.
 
@@ -170,8 +180,9 @@ def kernel_pls(gram: Data, y: Data, ncomp: int) -> KernelPLSFit:
     centred, size = centred_gram(scaled, np.arange(n)), float(np.linalg.norm(scaled)) or 1.0
     targets = standardize(responses.values, False)
     centred_y, y_basis = fewer_responses(targets.values)
-    fit, margin = fit_dual(centred, size, centred_y, ncomp)
-    if min(margin, centred.diagonal().min() / size) < _INDEFINITE:
+    coarseness = _coarseness(gram)
+    fit, margin = fit_dual(centred, size * coarseness, centred_y, ncomp)
+    if min(margin * coarseness, centred.diagonal().min() / size) < _INDEFINITE:
         raise ValueError(
             "gram is not positive semi-definite: it must hold inner products, not distances"
         )
