@@ -6,7 +6,6 @@ from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Labelled
 from splsr._common.results import Result, result
 from splsr._core.ebayes import posterior
-from splsr._core.ranks import median_of
 from splsr._ebayes import arguments, likelihood, rules
 from splsr._ebayes.arguments import Values
 
@@ -72,9 +71,16 @@ def _span(values: Labelled) -> str:
     return f"{least:.4g}" if least == greatest else f"{least:.4g} to {greatest:.4g}"
 
 
+def _median_size(x: Floats) -> float:
+    # NumPy selects one rank with SIMD, but not the two that np.median asks for.
+    sizes, middle = np.abs(x), len(x) // 2
+    sizes.partition(middle)
+    return float(sizes[middle] if len(x) % 2 else (sizes[:middle].max() + sizes[middle]) / 2)
+
+
 def _noise(x: Values, sdev: Data, prior: str) -> Values:
     if arguments.is_missing(sdev):
-        sdev = MAD_TO_SD * median_of(np.abs(x.flat))
+        sdev = MAD_TO_SD * _median_size(x.flat)
         if sdev == 0:
             raise ValueError(
                 f"sdev cannot be estimated, because {np.sum(x.flat == 0)} of the {x.flat.size} "

@@ -21,7 +21,7 @@ def _correlations(crit: str, observed: Floats, predicted: Floats) -> Floats:
         return _pearson(observed, predicted)
     from scipy.stats import kendalltau, rankdata
 
-    if crit == "Spearman":
+    if crit == "Spearman" or observed.shape[-1] == 2:  # SciPy's tau needs three, and two agree
         return _pearson(rankdata(observed, axis=-1), rankdata(predicted, axis=-1))
     pairs = zip(observed, predicted, strict=True)
     return np.array([kendalltau(a, b, method="asymptotic").statistic for a, b in pairs])
@@ -38,4 +38,5 @@ def fold_errors(crit: str, observed: Floats, predicted: Floats) -> Floats:
     correlations = np.zeros(defined.shape)
     if defined.any():
         correlations[defined] = _correlations(crit, observed[defined], predicted[defined])
-    return -np.mean(correlations, axis=1)
+    mean: Floats = correlations.mean(axis=1)
+    return -mean

@@ -1,11 +1,10 @@
 """The posterior under the quasi-Cauchy prior."""
 
-from libc.math cimport INFINITY, M_LOG2E, M_PI, M_SQRT1_2, erf, exp, expm1, fabs, sqrt
-from libc.stdint cimport uint64_t
-from libc.string cimport memcpy
+from libc.math cimport INFINITY, M_PI, M_SQRT1_2, erf, exp, expm1, fabs, sqrt
 
 from splsr._core.ebayes.normal cimport density, lower_tail, mills, mills_decline
 from splsr._core.ebayes.roots cimport short_quantile
+from splsr._core.ebayes.series cimport vector_expm1
 from splsr._core.simd cimport simd_void
 
 # From here on the median is z - 2 / z, as in R.
@@ -84,24 +83,6 @@ cdef double signal_mean(double z, double rate) noexcept nogil:
     if h < 0.05:
         return z * (0.5 + h / 12 * (1 - h * h / 60 * (1 - h * h / 42)))
     return -z / expm1(-h) - 2 / z
-
-
-cdef inline double vector_expm1(double h) noexcept nogil:
-    # expm1 for 0 <= h <= 700, free of calls and branches: h = k log(2) + r, with a series in r.
-    cdef double rounder = 6755399441055744.0  # adding 1.5 * 2**52 leaves k in the low bits
-    cdef double shifted = h * M_LOG2E + rounder, k = shifted - rounder, power
-    cdef double r = (h - k * 6.93147180369123816490e-01) - k * 1.90821492927058770002e-10
-    cdef double r2 = r * r, r4 = r2 * r2
-    cdef double head = (1 + r * (1.0 / 2)) + r2 * (1.0 / 6 + r * (1.0 / 24))
-    cdef double body = (1.0 / 120 + r * (1.0 / 720)) + r2 * (1.0 / 5040 + r * (1.0 / 40320))
-    cdef double tail = (1.0 / 362880 + r * (1.0 / 3628800)) + r2 * (
-        1.0 / 39916800 + r * (1.0 / 479001600)
-    )
-    cdef uint64_t bits
-    memcpy(&bits, &shifted, sizeof(double))
-    bits = (bits + 1023) << 52
-    memcpy(&power, &bits, sizeof(double))
-    return power * r * (head + r4 * (body + r4 * tail)) + (power - 1)
 
 
 cdef simd_void inverse_betas_loop(

@@ -5,6 +5,8 @@ from scipy.special.cython_special cimport ndtri
 
 from splsr._core.ebayes.normal cimport density, lower_tail, mills, mills_decline
 from splsr._core.ebayes.roots cimport short_integral, short_quantile
+from splsr._core.ebayes.series cimport vector_expm1, vector_mills
+from splsr._core.simd cimport simd_void
 
 # This many standard deviations out, a normal tail is negligible but does not yet underflow.
 cdef double FAR = 30
@@ -73,9 +75,34 @@ cdef double median(double z, double rate, double null_odds) noexcept nogil:
 cdef double signal_mean(double z, double rate) noexcept nogil:
     if z - rate > FAR:
         return z - rate
-    if z < 0.01 * rate and rate > 2 * FAR:  # the usual form cancels
+    # Three forms of one quantity, each used where it does not cancel.
+    if z >= 0.01 * max(rate, 1.0):
+        return (mills_decline(rate - z) - mills_decline(rate + z)) / total_mass(z, rate)
+    if rate > 1.02 * FAR:
         return short_integral(curvature, 0, rate, z) / total_mass(z, rate)
-    return max(z - rate * (imbalance(z, rate) / total_mass(z, rate)), 0.0)
+    return z - rate * (imbalance(z, rate) / total_mass(z, rate))
+
+
+cdef simd_void inverse_betas_loop(
+    Py_ssize_t n, const double* z, const double* rate, double* out
+) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double centre, near, reflected, half_square, factor
+    for i in range(n):
+        centre = z[i] - rate[i]
+        half_square = centre * centre / 2
+        half_square = half_square if half_square < 700 else 700
+        near = vector_mills(fabs(centre))
+        reflected = sqrt(2 * M_PI) * (vector_expm1(half_square) + 1) - near
+        factor = rate[i] / 2 * ((reflected if centre > 0 else near) + vector_mills(z[i] + rate[i]))
+        # beta must stay above -1, where the likelihood at w = 1 has a pole.
+        out[i] = 1 / ((factor if factor > 1e-15 else 1e-15) - 1)
+
+
+cdef void inverse_betas(
+    Py_ssize_t n, const double* z, const double* rate, double* out
+) noexcept nogil:
+    inverse_betas_loop(n, z, rate, out)
 
 
 cdef double log_marginal(double z, double rate, double w, double inverse_beta) noexcept nogil:

@@ -13,6 +13,9 @@ from splsr._core.interrupt cimport check_interrupt
 
 import numpy as np
 
+cdef enum:
+    BLOCK = 512  # broadcast values that are laid side by side for a vectorised loop
+
 
 cdef struct Prior:
     Curve bayes_factor
@@ -34,16 +37,11 @@ def _common_length(*arrays):
 
 
 cdef inline int poll(Py_ssize_t i) except -1 nogil:
-    return check_interrupt() if i % 4096 == 0 else 0
+    return check_interrupt() if i & 4095 == 0 else 0
 
 
 cdef inline double odds_against(double w) noexcept nogil:
     return (1 - w) / w
-
-
-cdef inline double laplace_inverse_beta(double z, double rate) noexcept nogil:
-    # beta must stay above -1, where the likelihood at w = 1 has a pole.
-    return 1 / (max(laplace.bayes_factor(z, rate), 1e-15) - 1)
 
 
 def betas(str name, const double[:] x, const double[:] scale, const double[:] rate):
@@ -155,13 +153,18 @@ def laplace_weight(
     const double[:] x, const double[:] scale, const double[:] rate, double lowest, bint likelihood
 ):
     """The same under the Laplace prior, and the log-likelihood less a constant (0 unless asked)."""
-    cdef Py_ssize_t i, n = _common_length(x, scale, rate)
+    cdef Py_ssize_t i, block, first, size, n = _common_length(x, scale, rate)
     cdef double[::1] inverse_betas = np.empty(n)
+    cdef double[BLOCK] sizes, rates
     cdef double w = 1, total = 0
     with nogil:
-        for i in range(n):
-            poll(i)
-            inverse_betas[i] = laplace_inverse_beta(fabs(x[i]) / scale[i], rate[i])
+        for block in range((n + BLOCK - 1) // BLOCK):
+            first = block * BLOCK
+            poll(first)
+            size = min(<Py_ssize_t>BLOCK, n - first)
+            for i in range(size):
+                sizes[i], rates[i] = fabs(x[first + i]) / scale[first + i], rate[first + i]
+            laplace.inverse_betas(size, sizes, rates, &inverse_betas[first])
         if n:
             w = best_weight(n, &inverse_betas[0], lowest)
         for i in range(n if likelihood else 0):

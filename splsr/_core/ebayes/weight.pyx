@@ -1,9 +1,14 @@
 """The mixing weight of greatest marginal likelihood."""
 
+from libc.math cimport fabs
+
 from splsr._core.simd cimport simd_double
 
 cdef enum:
     LANES = 8  # independent partial sums, so that a reduction vectorises without reordering
+
+# Where the search starts: from 1 it takes twice as many steps on sparse data.
+cdef double TYPICAL_WEIGHT = 0.03
 
 
 cdef simd_double sum_shares(
@@ -32,16 +37,17 @@ cdef simd_double sum_shares(
 
 
 cdef double best_weight(Py_ssize_t n, const double* inverse_betas, double lowest) noexcept nogil:
-    # w times the score is concave and 0 at 0, so Newton's steps from 1 fall onto its other root.
-    cdef double w = 1, score, squares
+    # w times the score is concave and 0 at 0. Wherever it falls, Newton's step lands at or above
+    # its other root, and later steps fall onto that root.
+    cdef double w = max(lowest, TYPICAL_WEIGHT), score, squares
     for _ in range(300):
         score = sum_shares(n, inverse_betas, w, &squares)
-        if score >= 0:
+        if score >= 0 and w == 1:
             break
-        w *= squares / (squares - score)
+        w = min(w * squares / (squares - score), 1.0) if squares > score else 1
         if w <= max(lowest, 1e-100):
             return lowest
         # Near a pole the steps are short too, but the score is not.
-        if -score < 1e-8 * min(squares, <double>n):
+        if fabs(score) < 1e-8 * min(squares, <double>n):
             break
     return w

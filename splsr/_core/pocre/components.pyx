@@ -4,7 +4,7 @@ X is never deflated. The j-th score is X varpi_j, and as it is orthogonal to the
 products with the deflated and the original data agree. Only the q x p matrix M = Y'X_j is updated.
 """
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memset
 
 from splsr._core.blas cimport scal
@@ -168,14 +168,19 @@ cdef class Components:
         sparsity and convergence."""
         cdef Py_ssize_t n_fits = strengths.shape[0], fit, i, j, k
         beta_array, used_array = np.zeros((n_fits, self.q, self.p)), np.zeros(self.p, bool)
-        sizes_array, flags_array = np.empty(n_fits, np.intp), np.empty((2, n_fits), bool)
+        sizes_array, flags_array = np.zeros(n_fits, np.intp), np.ones((2, n_fits), bool)
         cdef double[:, :, ::1] beta = beta_array
         cdef unsigned char[::1] used = used_array.view(np.uint8)
         cdef unsigned char[:, ::1] flags = flags_array.view(np.uint8)
         cdef Py_ssize_t[::1] sizes = sizes_array
+        cdef double too_strong = INFINITY
         with nogil:
             for fit in range(n_fits):
+                if strengths[fit] >= too_strong:
+                    continue
                 self.build(rule, strengths[fit], gamma, maxvar)
+                if self.count == 0 and self.direction.was_empty_at_once:
+                    too_strong = strengths[fit]
                 sizes[fit] = self.n_active
                 flags[0, fit], flags[1, fit] = self.is_sparse, self.converged
                 for i in range(self.n_active):

@@ -11,6 +11,7 @@ cdef class Direction:
     cdef Py_ssize_t[::1] support
     cdef Py_ssize_t size
     cdef bint converged
+    cdef bint was_empty_at_once  # then any stronger penalty leaves nothing either
 
     cdef int find(self, const double* cross, const Penalty* penalty) except -1 nogil
     cdef int start(self, const double* cross) except -1 nogil

@@ -32,7 +32,7 @@ cdef class Direction:
 
     cdef int find(self, const double* cross, const Penalty* penalty) except -1 nogil:
         cdef Py_ssize_t iteration
-        self.size, self.converged = 0, True
+        self.size, self.converged, self.was_empty_at_once = 0, True, True
         if max_abs(self.p * self.q, cross) < NEGLIGIBLE:
             return 0
         self.start(cross)
@@ -40,6 +40,7 @@ cdef class Direction:
             check_interrupt()
             if not self.step(cross, penalty):
                 return 0
+            self.was_empty_at_once = False
             # With one response alpha cannot turn, so the first step is the last.
             if self.q == 1 or (iteration > 0 and self.has_settled()):
                 break
