@@ -1,0 +1,88 @@
+"""One factor of regularized PLS: alternate between u and v along a path of penalty levels."""
+
+from libc.math cimport sqrt
+from libc.string cimport memcpy
+
+from splsr._core.blas cimport axpy, dot, gemv
+from splsr._core.interrupt cimport check_interrupt
+
+import numpy as np
+
+
+cdef class Step:
+    """The update of v for Q = I. Subclasses handle other Q, or save work."""
+
+    def __init__(self, const double[::1, :] cross, Penalty penalty not None):
+        if cross.shape[0] != penalty.size or cross.shape[1] == 0:
+            raise ValueError("cross needs one row for each variable, and a column")
+        self.p, self.q = cross.shape[0], cross.shape[1]
+        self.cross, self.penalty, self.exact = cross, penalty, True
+        self.target, self.v = np.zeros(self.p), np.zeros(self.p)
+
+    cdef int minimise(self, double level) except -1 nogil:
+        return self.penalty.prox(&self.target[0], level, &self.v[0])
+
+    cdef int advance(self, const double* u, double level, double* pull) except -1 nogil:
+        # target = cross @ u
+        gemv(c"N", self.p, self.q, 1, &self.cross[0, 0], self.p, u, 0, &self.target[0])
+        self.minimise(level)
+        # pull = cross.T @ v
+        gemv(c"T", self.p, self.q, 1, &self.cross[0, 0], self.p, &self.v[0], 0, pull)
+        return 0
+
+    cdef double finish(self, const double* u, double level) except? -1 nogil:
+        return dot(self.p, &self.v[0], &self.v[0])
+
+
+cdef Py_ssize_t alternate(
+    Step step, double level, double eps, Py_ssize_t maxstep, double* u, double* pull,
+    bint* converged,
+) except -1 nogil:
+    # Update u until it would move by at most eps, or v̂ vanishes. Returns the number of rounds.
+    cdef Py_ssize_t rounds = 0, i
+    cdef double length, moved
+    while True:
+        check_interrupt()
+        step.advance(u, level, pull)
+        rounds += 1
+        length, moved = sqrt(dot(step.q, pull, pull)), 0
+        if length > 0:
+            for i in range(step.q):
+                pull[i] /= length
+                moved += (pull[i] - u[i]) * (pull[i] - u[i])
+        converged[0] = step.exact and sqrt(moved) <= eps
+        if converged[0] or rounds >= maxstep or not step.exact:
+            return rounds
+        memcpy(u, pull, step.q * sizeof(double))
+
+
+def follow_path(
+    Step step not None, const double[::1] start, const double[::1] levels, double eps,
+    Py_ssize_t maxstep,
+):
+    """Solve at each of the ascending levels, from u = `start` and then from the last solution.
+
+    Returns v, u, the objective ‖v̂‖_Q, the number of rounds and whether they converged, with one
+    row a level. From the level at which v̂ vanishes, v and the objective are 0.
+    """
+    if start.shape[0] != step.q:
+        raise ValueError("start needs one value for each column of cross")
+    cdef Py_ssize_t count = levels.shape[0], i
+    cdef double[:, ::1] loadings = np.zeros((count, step.p)), weights = np.zeros((count, step.q))
+    cdef double[::1] objective = np.zeros(count), u = np.array(start), pull = np.empty(step.q)
+    cdef Py_ssize_t[::1] rounds = np.zeros(count, np.intp)
+    cdef unsigned char[::1] converged = np.ones(count, np.uint8)
+    cdef bint settled = False
+    cdef double squared_norm
+    with nogil:
+        for i in range(count):
+            rounds[i] = alternate(step, levels[i], eps, maxstep, &u[0], &pull[0], &settled)
+            converged[i] = settled
+            squared_norm = step.finish(&u[0], levels[i])
+            if not squared_norm > 0:
+                break
+            objective[i] = sqrt(squared_norm)
+            # loadings[i] = v / objective[i]
+            axpy(step.p, 1 / objective[i], &step.v[0], &loadings[i, 0])
+            memcpy(&weights[i, 0], &u[0], step.q * sizeof(double))
+    return loadings.base, weights.base, objective.base, rounds.base, converged.base.view(bool)

@@ -1,0 +1,5 @@
+from typing import Any
+
+class Quadratic:
+    size: int
+    def __init__(self, matrix: Any) -> None: ...

@@ -1,0 +1,5 @@
+from splsr._common.arrays import Floats
+from splsr._core.rpls.alternation import Step
+
+class ScreenedLassoStep(Step):
+    def __init__(self, cross: Floats, nonneg: bool) -> None: ...

@@ -1,0 +1,214 @@
+"""Linear discriminant analysis on regularized PLS factors."""
+
+from typing import Any
+
+import numpy as np
+
+from splsr._common import parameters
+from splsr._common.arrays import Data, Floats, Labelled, Labels
+from splsr._common.classes import as_x_classes, decode
+from splsr._common.errors import listed
+from splsr._common.folds import stratified_folds
+from splsr._common.labels import as_matrix, labelled, row_labels
+from splsr._common.lda import Discriminant, fit_lda
+from splsr._common.results import result
+from splsr._common.tasks import Workers
+from splsr._rpls.fitted import FactorFit, factor_fields
+from splsr._rpls.problem import as_settings, factor_count
+from splsr._rpls.selection import fold_number, select
+
+
+@result
+class RPLSDA(FactorFit):
+    """A classifier on regularized PLS factors, as `rplsda` returns it.
+
+    It also has the fields of `RPLS` that describe the factors, from `K` to `cv`, with `meanx`
+    and `normx`.
+
+    Attributes
+    ----------
+    groups : Index
+        The classes, in order.
+    lda : Discriminant
+        The discriminant analysis of the scores.
+    """
+
+    groups: Labels
+    lda: Discriminant
+
+    @property
+    def raw_coef(self) -> Labelled:
+        """Slopes in the units of x: ``x @ raw_coef + intercept`` gives log odds.
+
+        There is a column for each class but the first, against which the odds are taken.
+        """
+        contrasts = self.lda.weights[:, 1:] - self.lda.weights[:, :1]
+        return self._by_variable(self._through_scores(contrasts) / as_matrix(self.normx))
+
+    @property
+    def intercept(self) -> Labelled:
+        """The intercepts that go with `raw_coef`."""
+        at_mean = self.lda.decision(np.zeros((1, self.K)))[0]
+        values = at_mean[1:] - at_mean[0] - np.asarray(self.meanx) @ np.asarray(self.raw_coef)
+        return labelled(values, None if row_labels(self.meanx) is None else self.groups[1:])
+
+    def coef(self) -> Labelled:
+        """Return the discriminant directions, for the standardised variables.
+
+        Returns
+        -------
+        ndarray or DataFrame of shape (p, min(classes - 1, K))
+            The strongest direction first, each with unit variance within the classes.
+        """
+        directions = self._through_scores(self.lda.scaling)
+        return self._by_variable(directions, [f"LD{i + 1}" for i in range(directions.shape[1])])
+
+    def predict(self, newx: Data = None, type: str = "fit", fit_type: str = "class") -> Labelled:
+        """Classify samples.
+
+        Parameters
+        ----------
+        newx : array-like, optional
+            Samples in rows, with all the training columns or just the columns `A`. By default
+            the training samples.
+        type : {"fit", "coefficient"}, default "fit"
+            With "coefficient", return `coef` instead.
+        fit_type : {"class", "response"}, default "class"
+            Whether to return classes or probabilities.
+
+        Returns
+        -------
+        ndarray, Series or DataFrame
+            The most probable class of each sample. Or probabilities: the second class's if there
+            are two classes, and otherwise one column a class.
+        """
+        wants_classes = parameters.choice(fit_type, "fit_type", ("class", "response")) == "class"
+        if parameters.choice(type, "type", ("fit", "coefficient")) == "coefficient":
+            return self.coef()
+        scores = self.transform(newx)
+        values, rows = np.asarray(scores), row_labels(scores)
+        if wants_classes:
+            return decode(self.lda.classify(values), self.groups, rows)
+        two = len(self.groups) == 2
+        shown = slice(1 if two else 0, None)
+        probabilities = self.lda.probabilities(values)[:, shown].copy()
+        return labelled(
+            probabilities, rows, None if rows is None else self.groups[shown], vector=two
+        )
+
+    def _through_scores(self, slopes: Floats) -> Floats:
+        """Turn slopes on the scores into slopes on all the standardised variables."""
+        values = np.zeros((len(self.meanx), slopes.shape[1]))
+        values[self.A] = np.asarray(self.projection) @ slopes
+        return values
+
+    def _by_variable(self, values: Floats, columns: Labels = None) -> Labelled:
+        names = row_labels(self.meanx)
+        if names is None:
+            return values
+        return labelled(values, names, self.groups[1:] if columns is None else columns)
+
+    def _summary(self) -> list[str]:
+        title, *details = self._factor_summary("Regularized PLS discriminant analysis")
+        classes = f"{len(self.scores)} samples in {len(self.groups)} classes: {listed(self.groups)}"
+        return [title, classes, *details]
+
+
+def rplsda(
+    x: Data,
+    y: Data,
+    K: int,
+    lambda_: Any = "auto",
+    *,
+    penalty: Any = "lasso",
+    groups: Data = None,
+    nonneg: bool = False,
+    Q: Data = None,
+    W: Data = None,
+    scale_x: bool = True,
+    fraction: Any = None,
+    eps: float = 1e-8,
+    maxstep: int = 10_000,
+    fold: int | None = None,
+    folds: Any = None,
+    seed: int | None = None,
+    n_core: int | None = None,
+    progress: bool | None = None,
+) -> RPLSDA:
+    """Classify by linear discriminant analysis on regularized PLS factors.
+
+    The factors are those of `rpls` for the class indicators, each divided by its class's size.
+
+    Parameters
+    ----------
+    x : array-like of shape (n, p)
+        The predictors.
+    y : array-like of shape (n,)
+        Labels of two or more classes.
+    K : int
+        The number of factors, at most ``min(p, n - 1)``.
+    lambda_ : float, sequence of K floats, or {"auto", "bic", "cv"}, default "auto"
+        The penalty levels, as in `rpls`. Here "auto" is "cv", which minimises the error rate.
+    penalty : {"lasso", "group", "fused"} or callable, default "lasso"
+        The penalty on the loadings; see `rpls`.
+    groups : array-like of shape (p,), optional
+        Each variable's group, for ``penalty="group"``.
+    nonneg : bool, default False
+        Whether to keep the loadings non-negative.
+    Q : array-like or sparse matrix of shape (p, p), optional
+        The structure among the variables, such as a `laplacian`.
+    W : array-like or sparse matrix of shape (n, n), optional
+        The structure among the samples. It shapes the factors, not the discriminant analysis.
+    scale_x : bool, default True
+        Whether to divide the variables by their standard deviations.
+    fraction : float or sequence of float, optional
+        In place of `lambda_`: a share of each factor's vanishing level, or several to try.
+    eps : float, default 1e-8
+        The convergence tolerance.
+    maxstep : int, default 10000
+        The most rounds for one factor at one level.
+    fold : int, optional
+        The number of stratified folds. By default 10, or n if that is less.
+    folds : sequence of index lists or scikit-learn splitter, optional
+        The held-out rows of each fold, in place of random ones.
+    seed : int, optional
+        Gives the folds their own random stream.
+    n_core : int, optional
+        The number of threads for cross-validation. By default all usable cores.
+    progress : bool, optional
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    RPLSDA
+        The classifier.
+
+    Examples
+    --------
+    >>> splsr.set_seed(1)
+    >>> x = splsr.rnorm(60 * 40).reshape(60, 40)
+    >>> y = np.repeat(["healthy", "ill"], 30)
+    >>> x[30:, 10:13] += 3
+    >>> fit = splsr.rplsda(x, y, K=1, fraction=0.6, nonneg=True)
+    >>> fit.selected
+    [10, 11, 12]
+    >>> fit.predict(x[[0, 59]]).tolist()
+    ['healthy', 'ill']
+    """
+    predictors, classes = as_x_classes(x, y)
+    n, count = len(predictors.values), factor_count(K, predictors)
+    selection = select(
+        predictors,
+        classes.codes,
+        count,
+        lambda_,
+        fraction,
+        as_settings(predictors, penalty, groups, nonneg, Q, W, scale_x, eps, maxstep),
+        lambda: stratified_folds(classes, fold_number(fold, n), "fold", folds, seed),
+        Workers(n_core, progress),
+    )
+    fields = factor_fields(
+        selection, predictors, None if predictors.rows is None else classes.levels
+    )
+    lda = fit_lda(np.asarray(fields["scores"]), classes.codes, len(classes.levels))
+    return RPLSDA(**fields, groups=classes.levels, lda=lda)

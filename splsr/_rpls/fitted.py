@@ -1,0 +1,126 @@
+"""What the fits of `rpls` and `rplsda` share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from splsr._common.arrays import Data, Floats, Indices, Labelled, Labels
+from splsr._common.errors import counted
+from splsr._common.inputs import Table
+from splsr._common.labels import labelled, labelled_components, names_at, row_labels, take
+from splsr._common.linear import SelectingFit
+from splsr._common.results import selection_summary
+from splsr._rpls.selection import Selection
+from splsr._rpls.validation import CVRPLS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FactorFit(SelectingFit):
+    """A fit through penalised factors. `RPLS` documents the fields."""
+
+    K: int
+    loadings: Labelled
+    scores: Labelled
+    projection: Labelled
+    y_weights: Labelled
+    lambda_: Floats
+    objective: Floats
+    n_iter: Indices
+    penalty: str
+    nonneg: bool
+    chosen_by: str
+    fraction: float | None
+    cv: CVRPLS | None
+
+    @property
+    def selected(self) -> list[Any]:
+        """The variables with a non-zero loading: their names, or positions if x had no names."""
+        used = np.asarray(self.loadings).any(axis=1)
+        return names_at(row_labels(self.meanx), np.flatnonzero(used))
+
+    def transform(self, newx: Data = None) -> Labelled:
+        """Compute the scores of samples.
+
+        Parameters
+        ----------
+        newx : array-like, optional
+            Samples in rows, with all the training columns or just the columns `A`. By default
+            the training samples.
+
+        Returns
+        -------
+        ndarray or DataFrame of shape (samples, K)
+            The standardised samples times Q times the loadings.
+        """
+        if newx is None:
+            return self.scores.copy()
+        new = self._standardized(newx)
+        return labelled_components(new.values @ np.asarray(self.projection), new.rows)
+
+    def plot(self, positions: Data = None, components: Any = None, ax: Axes | None = None) -> Axes:
+        """Draw the loadings, one factor above the other.
+
+        Parameters
+        ----------
+        positions : array-like of shape (p,), optional
+            Where each variable lies, such as its chemical shift. Descending positions give a
+            descending axis. By default the variables are numbered, or named if they are few.
+        components : int or sequence of int, optional
+            Which factors to draw, counted from 0. By default all.
+        ax : Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        Axes
+            The plot.
+        """
+        from splsr.plots.rpls import plot_loadings
+
+        return plot_loadings(self, positions, components, ax)
+
+    def _factor_summary(self, title: str) -> list[str]:
+        penalty = f"{'non-negative, ' if self.nonneg else ''}{self.penalty} penalty"
+        how = {
+            "given": "",
+            "bic": " (by BIC)",
+            "fraction": f" (fraction {self.fraction})",
+            "cv": f" (fraction {self.fraction}, by cross-validation)",
+        }[self.chosen_by]
+        levels = ", ".join(f"{level:.4g}" for level in self.lambda_) or "none"
+        return [
+            f"{title}: {counted(self.K, 'factor')}, {penalty}",
+            f"lambda_: {levels}{how}",
+            selection_summary(self.selected, len(self.meanx)),
+        ]
+
+
+def factor_fields(selection: Selection, x: Table, responses: Labels) -> dict[str, Any]:
+    """The fields of a `FactorFit`."""
+    factors, problem = selection.factors, selection.factors.problem
+    weights = factors.weights
+    needed = np.flatnonzero(weights.any(axis=0))
+    return {
+        "A": needed,
+        "meanx": labelled(problem.x.mean, x.columns),
+        "normx": labelled(problem.x.scale, x.columns),
+        "K": factors.count,
+        "loadings": labelled_components(factors.loadings.T, x.columns),
+        "scores": labelled_components(factors.scores, x.rows),
+        "projection": labelled_components(weights.T[needed], take(x.columns, needed)),
+        "y_weights": labelled_components(factors.y_weights.T, responses),
+        "lambda_": factors.levels,
+        "objective": factors.objective,
+        "n_iter": factors.n_iter,
+        "penalty": problem.settings.penalty.name,
+        "nonneg": problem.settings.penalty.nonneg,
+        "chosen_by": selection.method,
+        "fraction": selection.fraction,
+        "cv": selection.cv,
+    }
