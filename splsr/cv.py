@@ -2,6 +2,8 @@
 
 from splsr._classify import cv_sgpls as sgpls
 from splsr._classify import cv_splsda as splsda
+from splsr._rpls import cv_rpls as rpls
+from splsr._rpls import cv_rplsda as rplsda
 from splsr._spls import cv_spls as spls
 
-__all__ = ["sgpls", "spls", "splsda"]
+__all__ = ["rpls", "rplsda", "sgpls", "spls", "splsda"]
