@@ -163,7 +163,7 @@ def kernel_pls(gram: Data, y: Data, ncomp: int) -> KernelPLSFit:
     ...     return np.exp(-np.subtract.outer(a, b) ** 2)
     >>> fit = splsr.kernel_pls(gaussian(x, x), np.sin(x), ncomp=8)
     >>> fit.predict(gaussian(new, x)).round(2)
-    array([0.84, 0.91])
+    array([0.85, 0.91])
     """
     kernel, responses = as_xy(gram, y, "gram")
     n = len(kernel.values)

@@ -27,8 +27,9 @@ def per_column(values: Any, name: str, columns: Labels, p: int) -> list[Any]:
         columns = pd.RangeIndex(p) if columns is None else columns
     if isinstance(values, str) or not np.iterable(values):
         return [values]
-    if getattr(values, "ndim", 1) > 1:
-        raise ValueError(f"{name} must be one-dimensional, but has shape {values.shape}")
+    shape = getattr(values, "shape", ())
+    if len(shape) > 1:
+        raise ValueError(f"{name} must be one-dimensional, but has shape {shape}")
     items = list(values)
     if isinstance(values, pd.Series) and columns is not None:
         order = name_order(values.index, columns)
