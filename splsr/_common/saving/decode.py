@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from splsr._common.arrays import Labels
 from splsr._common.errors import listed
 from splsr._common.results import Result
 from splsr._common.saving import dtypes, versions
@@ -145,11 +146,11 @@ class Decoder:
         index = self._labels[node["index"]]
         if any(len(column) != len(index) for column in columns):
             raise ValueError("a table and its labels differ in size")
-        table = pd.concat(columns, axis=1)
+        table: pd.DataFrame = pd.concat(columns, axis=1)
         table.index, table.columns = index, self._labels[node["columns"]]
         return table
 
-    def _index(self, node: Node) -> pd.Index:
+    def _index(self, node: Node) -> Labels:
         if "levels" in node:
             levels: list[Any] = [self._index(level) for level in node["levels"]]
             codes = [self._data(level_codes) for level_codes in node["codes"]]

@@ -65,12 +65,13 @@ class Encoder:
             "to strings before fitting"
         )
 
-    def _result(self, result: Any) -> Node:
+    def _result(self, result: Result) -> Node:
         kind = type(result).__name__
-        if Result.kinds.get(kind) is not type(result):
+        cls: Any = type(result)
+        if Result.kinds.get(kind) is not cls:
             raise TypeError(f"{kind} is not one of splsr's result classes")
         fields = {}
-        for field in dataclasses.fields(result):
+        for field in dataclasses.fields(cls):
             try:
                 fields[field.name] = self.value(getattr(result, field.name))
             except TypeError as error:
