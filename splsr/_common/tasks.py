@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, TypeVar
 
@@ -28,6 +28,7 @@ class Workers:
 
     n_core: int | None = None
     progress: bool | None = None
+    _remote: cluster.Remote = field(default_factory=cluster.Remote, init=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.n_core is not None:
@@ -51,7 +52,8 @@ class Workers:
 
         `work` may run in another process, so it is a module-level function that returns all
         that it finds, warnings included, draws no random numbers and writes to nothing shared.
-        Large arrays belong in `shared`, which a cluster sends to each worker once.
+        Large arrays belong in `shared`, which a cluster sends to each worker once, however
+        many runs they serve. They must not change between runs.
         """
         progress = Progress(len(tasks), title, self.progress)
         try:
@@ -60,7 +62,7 @@ class Workers:
                     count = self.thread_count(len(tasks))
                     return _run_on_threads(work, tasks, shared, count, progress)
             outcomes = []
-            for outcome in cluster.run_on_backend(work, tasks, shared, self.n_core):
+            for outcome in self._remote.run(work, tasks, shared, self.n_core):
                 outcomes.append(outcome)
                 progress.advance()
             return outcomes

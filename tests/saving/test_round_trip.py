@@ -12,6 +12,7 @@ import scipy.sparse
 
 import splsr
 from splsr._common.results import Result
+from support.resampling import RESAMPLERS
 from support.saving import Holder, assert_same, reloaded
 
 PARIS = ZoneInfo("Europe/Paris")
@@ -131,8 +132,10 @@ def test_what_would_not_load_is_refused_by_field(value, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_results_pickle_too():
-    original = Holder(value=LABELS["levels"])
+@pytest.mark.parametrize("name", RESAMPLERS)
+def test_real_results_survive_saving_and_pickling(name, tmp_path):
+    original = Holder(value=RESAMPLERS[name]())
+    assert_same(reloaded(original, tmp_path), original)
     assert_same(pickle.loads(pickle.dumps(original)), original)
 
 

@@ -1,0 +1,136 @@
+import inspect
+import os
+import time
+
+import dask
+import joblib
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import splsr
+from splsr._common.tasks import Workers
+from support import cluster as remote
+from support.resampling import RESAMPLERS
+from support.saving import assert_same
+
+each_resampler = pytest.mark.parametrize("resample", RESAMPLERS.values(), ids=RESAMPLERS)
+
+
+@pytest.fixture(scope="module")
+def two_workers():
+    with (
+        # On a busy machine, a killed worker can take longer than the default to come back.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "5 minutes"}),
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.fixture
+def client(two_workers):
+    two_workers.wait_for_workers(2, timeout=120)  # an earlier test may have killed them
+    return two_workers
+
+
+def on_dask():
+    return joblib.parallel_config(backend="dask", wait_for_workers_timeout=120)
+
+
+def worker_ids(client):
+    return sorted(client.run(os.getpid).values())
+
+
+def test_every_function_that_takes_n_core_is_tried():
+    functions = {name: getattr(splsr, name) for name in splsr.__all__}
+    assert set(RESAMPLERS) == {
+        name
+        for name, function in functions.items()
+        if inspect.isfunction(function) and "n_core" in inspect.signature(function).parameters
+    }
+
+
+@each_resampler
+def test_the_cluster_gives_the_local_numbers(client, resample, monkeypatch):
+    local = resample()
+    monkeypatch.delattr("splsr._common.tasks._run_on_threads")
+    with on_dask():
+        assert_same(resample(), local)
+
+
+@each_resampler
+def test_a_process_pool_gives_the_local_numbers(resample):
+    # With max_nbytes, every array arrives as a read-only memory map.
+    with joblib.parallel_config(backend="loky", n_jobs=2, max_nbytes=1):
+        pooled = resample()
+    assert_same(pooled, resample())
+
+
+def test_shared_data_reach_each_worker_once_over_several_runs(client, tmp_path):
+    traced, workers = remote.Traced(tmp_path / "arrivals"), Workers()
+    with on_dask():
+        ran_on = [workers.run(remote.process_id, range(8), (traced, run)) for run in range(3)]
+    assert traced.arrivals() == worker_ids(client)
+    assert sorted(set().union(*ran_on)) == worker_ids(client)
+
+
+def test_the_cluster_is_left_empty(client):
+    with on_dask():
+        RESAMPLERS["cv_spls"]()
+    deadline = time.monotonic() + 30
+    while any(client.has_what().values()) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not any(client.has_what().values())
+
+
+def test_arguments_arrive_as_they_are(client):
+    tasks, shared = [(len, "ab"), [1, 2], {"a": ()}], ([3], None, None)
+    with on_dask():
+        assert Workers().run(remote.echo, tasks, shared) == [(task, *shared) for task in tasks]
+        assert Workers().run(remote.echo, []) == []
+
+
+def test_arrays_travel_aligned_and_in_their_order(client):
+    arrays = [np.ones(3, bool), np.ones((5, 3), order="F"), np.ones(1, bool), np.ones((2, 4))]
+    with on_dask():
+        (remote_layouts,) = Workers().run(remote.layouts, [arrays], [arrays])
+        ((returned,),) = Workers().run(remote.echo, [arrays])
+    assert remote_layouts == remote.layouts(arrays, arrays)
+    assert remote.layouts(returned) == remote.layouts(arrays)
+
+
+def test_the_first_error_in_order_is_raised(client):
+    with on_dask(), pytest.raises(ValueError, match="task 1"):
+        Workers().run(remote.fail_if_odd, range(6))
+
+
+def test_a_call_inside_a_task_stays_on_its_worker(client):
+    with on_dask():
+        found = joblib.Parallel()(joblib.delayed(remote.nested_process_ids)() for _ in range(4))
+    assert all(inner == [outer] * 3 for outer, inner in found)
+    assert os.getpid() not in dict(found)
+
+
+@pytest.mark.parametrize("deaths", [1, 2], ids=["one worker", "both workers"])
+def test_workers_may_die_mid_run(client, deaths, tmp_path):
+    data, markers = splsr.datasets.make_bair(p=300, seed=1), [tmp_path / "a", tmp_path / "b"]
+
+    def tune():
+        return splsr.cv_spls(data.x, data.y, fold=20, K=[1, 2], eta=[0.3, 0.7], seed=1)
+
+    client.register_plugin(remote.DieMidRun(markers[:deaths]))
+    try:
+        with on_dask():
+            survived = tune()
+    finally:
+        client.wait_for_workers(2, timeout=120)
+        client.unregister_worker_plugin(remote.DieMidRun.name)
+    assert len(list(tmp_path.iterdir())) == deaths
+    assert_same(survived, tune())

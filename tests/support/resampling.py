@@ -1,0 +1,38 @@
+"""A small, seeded call of every function that takes `n_core`."""
+
+import numpy as np
+
+import splsr
+
+_example = splsr.datasets.load_example()
+x, y = _example.x.iloc[:, :40], _example.y
+classes = np.where(y > y.median(), "high", "low")
+survival = {"x": x.T, "y": y.rank(), "censoring_status": np.arange(len(y)) % 4 > 0}
+_GRID = {"fold": 3, "K": [1, 2], "eta": [0.3, 0.7], "seed": 1}
+
+
+def _superpc_cv():
+    fit = splsr.superpc_train(survival, type="survival")
+    return splsr.superpc_cv(fit, survival, n_threshold=4, n_fold=3, seed=1)
+
+
+def _superpc_predict_red_cv():
+    fit = splsr.superpc_train(survival, type="survival")
+    reduced = splsr.superpc_predict_red(fit, survival, survival, threshold=1, n_shrinkage=3)
+    return splsr.superpc_predict_red_cv(reduced, _superpc_cv(), survival, threshold=1)
+
+
+RESAMPLERS = {
+    "cv_spls": lambda: splsr.cv_spls(x, y, **_GRID),
+    "cv_splsda": lambda: splsr.cv_splsda(x, classes, **_GRID),
+    "cv_sgpls": lambda: splsr.cv_sgpls(x, classes, **_GRID),
+    "ci_spls": lambda: splsr.ci_spls(splsr.spls(x, y, K=2, eta=0.5), B=100, seed=1),
+    "superpc_cv": _superpc_cv,
+    "superpc_predict_red_cv": _superpc_predict_red_cv,
+    "cv_pocre": lambda: splsr.cv_pocre(y, x, n_folds=3, lambda_=[0.8, 1], seed=1),
+    "cvpocre": lambda: splsr.cvpocre(y, x, n_folds=3, seed=1),
+    "penalized_pls_cv": lambda: splsr.penalized_pls_cv(
+        x, y, splsr.Penalty_matrix([40]), lambda_=[1, 10], ncomp=2, k=3, seed=1
+    ),
+    "ppls_splines_cv": lambda: splsr.ppls_splines_cv(x.iloc[:, :2], y, ncomp=2, k=3, seed=1),
+}
