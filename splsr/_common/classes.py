@@ -46,7 +46,7 @@ def as_classes(y: Data, name: str = "y") -> Classes:
     if len(levels) < 2:
         raise ValueError(f"{name} needs at least two classes, but has only one: {listed(levels)}")
     if levels.dtype.kind == "f":
-        numbers = levels.to_numpy(np.float64)
+        numbers = np.asarray(levels, np.float64)
         if not np.isfinite(numbers).all() or (len(levels) == len(series) and (numbers % 1).any()):
             raise ValueError(f"{name} must hold class labels, not continuous: {listed(levels)}")
     bare = trimmed(levels)

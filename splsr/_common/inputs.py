@@ -67,7 +67,7 @@ def _array_values(data: Data, name: str) -> Floats:
         require_memory(math.prod(data.shape), f"making the sparse {name} dense")
         data = data.astype(np.float64).toarray()
     if isinstance(data, np.ma.MaskedArray):
-        data = data.astype(np.float64).filled(np.nan)
+        data = np.ma.filled(data.astype(np.float64), np.nan)
     try:
         array = np.asarray(data)
     except ValueError as error:

@@ -64,7 +64,8 @@ def prepare(x: Standardized, y: Standardized, settings: Settings, passes: int) -
     """`passes` counts the steps of all paths in all folds."""
     x_values, x_squares, x_unit = _in_moderate_units(x)
     y_values, y_squares, y_unit = _in_moderate_units(y)
-    tall = covariance_pays(*x_values.shape, y_values.shape[1], passes)
+    (n, p), q = x_values.shape, y_values.shape[1]
+    tall = covariance_pays(n, p, q, passes)
     return Prepared(
         x=x_values,
         y=y_values,
