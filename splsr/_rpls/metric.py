@@ -21,7 +21,7 @@ _MOST_FILL = 32
 
 @dataclass(frozen=True)
 class Metric:
-    """The user's matrix is `unit * matrix`. `matrix` is a canonical `csr_array`, entries below 1."""
+    """The user's matrix is `unit * matrix`, a canonical `csr_array` with entries below 1."""
 
     matrix: Any
     unit: float
@@ -109,7 +109,7 @@ def _as_sparse(matrix: Data, name: str, size: int, labels: Labels, axis: str) ->
     if table is not None:
         for own in (table.rows, table.columns):
             check_same_order(labels, own, f"x.{axis}", name)
-        require_memory(8 * np.count_nonzero(table.values), f"checking {name}")
+        require_memory(8 * int(np.count_nonzero(table.values)), f"checking {name}")
         return sparse.csr_array(table.values)
     if matrix.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers, not {matrix.dtype}")

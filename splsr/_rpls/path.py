@@ -174,6 +174,6 @@ def rpls_path(
     fit = regression_fit(Selection(factors, "bic"), table, responses)
     path = _assemble(paths[: factors.count], order, factors, fit)
     if not path.converged.all() and factors.stop is not Stop.UNCONVERGED:
-        doubtful = counted(np.count_nonzero(~path.converged), "solution")
+        doubtful = counted(int((~path.converged).sum()), "solution")
         warn(f"{doubtful} on the path did not converge. Raise maxstep or eps", ConvergenceWarning)
     return path

@@ -1,9 +1,10 @@
 """A training set, reduced to what the factors need."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Indices
@@ -14,6 +15,9 @@ from splsr._core.columns import largest_magnitude
 from splsr._core.rpls.quadratic import Quadratic
 from splsr._rpls.metric import Metric, as_metric
 from splsr._rpls.penalty import Penalty, as_penalty
+
+# A matrix of responses, or a vector of class numbers from 0.
+Response: TypeAlias = NDArray[Any]
 
 # Cross-products below this share of the largest possible one are rounding noise.
 _NOISE = 1e-14
@@ -66,7 +70,7 @@ def factor_count(K: Any, x: Table) -> int:
     return parameters.integer(K, "K", 1, min(p, n - 1), f"at most p = {p}, and below n = {n}")
 
 
-def class_indicators(codes: Indices) -> Floats:
+def _class_indicators(codes: Indices) -> Floats:
     """The response for classes: each class's indicator, divided by its size."""
     sizes = np.bincount(codes)
     indicators: Floats = (codes[:, None] == np.arange(len(sizes))) / sizes
@@ -85,7 +89,8 @@ class Problem:
     `n_factors` is how many factors will be extracted in all, which decides whether XᵀWX pays.
     """
 
-    def __init__(self, x: Floats, y: Floats, settings: Settings, n_factors: int = 0) -> None:
+    def __init__(self, x: Floats, y: Response, settings: Settings, n_factors: int = 0) -> None:
+        y = _class_indicators(y) if y.ndim == 1 else y
         (n, p), self.q = x.shape, y.shape[1]
         require_memory(x.size + 6 * p * min(self.q, n), "fitting rpls")
         self.settings = settings

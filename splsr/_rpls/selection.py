@@ -11,8 +11,8 @@ from splsr._common.arrays import Floats, Indices
 from splsr._common.inputs import Table
 from splsr._common.standardize import warn_constant
 from splsr._common.tasks import Workers
-from splsr._rpls.extraction import Factors
-from splsr._rpls.problem import Problem, Settings, class_indicators
+from splsr._rpls.extraction import Factors, Stop
+from splsr._rpls.problem import Problem, Response, Settings
 from splsr._rpls.rules import Fraction, GivenLevels, LowestBIC, Rule
 from splsr._rpls.validation import CVRPLS, DEFAULT_FRACTIONS, Grid, cross_validate
 
@@ -53,7 +53,7 @@ def _given_levels(lambda_: Any, K: int) -> Floats:
     return np.resize(levels, K)
 
 
-def _method(lambda_: Any, fraction: Any, y: Floats | Indices) -> str:
+def _method(lambda_: Any, fraction: Any, y: Response) -> str:
     """One of "given", "bic", "cv" and "fraction"."""
     method = "given"
     if isinstance(lambda_, str):
@@ -69,21 +69,19 @@ def _method(lambda_: Any, fraction: Any, y: Floats | Indices) -> str:
 
 def _best_complete_fit(problem: Problem, K: int, cv: CVRPLS, fractions: Floats) -> Selection:
     """As the paper advises, pass over penalties under which a factor degenerates."""
-    best = None
+    passed_over = []
     for row, _ in cv._ranking():
         share = float(fractions[row])
-        factors = Factors(problem, K, Fraction(share))
-        if best is None or factors.count > best.factors.count:
-            best = Selection(factors, "cv", share, cv)
-        if factors.count == K:
-            break
-    assert best is not None
-    return best
+        selection = Selection(Factors(problem, K, Fraction(share)), "cv", share, cv)
+        if selection.factors.stop not in (Stop.VANISHED, Stop.REPEATED):
+            return selection
+        passed_over.append(selection)
+    return passed_over[0]
 
 
 def select(
     x: Table,
-    y: Floats | Indices,
+    y: Response,
     K: int,
     lambda_: Any,
     fraction: Any,
@@ -91,7 +89,7 @@ def select(
     draw_folds: Callable[[], list[Indices]],
     workers: Workers,
 ) -> Selection:
-    """Fit K factors. `y` is a matrix of responses, or a vector of class numbers."""
+    """Fit K factors."""
     method, fractions = _method(lambda_, fraction, y), as_fractions(fraction)
     rule: Rule = LowestBIC()
     share = cv = None
@@ -104,8 +102,7 @@ def select(
         grid = Grid(fractions, True, np.array([K]))
         cv = cross_validate(x.values, y, settings, grid, draw_folds(), workers)
 
-    values = np.asarray(y)
-    problem = Problem(x.values, class_indicators(values) if y.ndim == 1 else values, settings)
+    problem = Problem(x.values, y, settings)
     warn_constant(problem.x.constant, x.columns)
     if cv is None:
         selection = Selection(Factors(problem, K, rule), method, share)

@@ -3,13 +3,13 @@
 from typing import Any
 
 from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices
+from splsr._common.arrays import Data, Indices
 from splsr._common.classes import as_x_classes
 from splsr._common.folds import random_folds, smallest_training_size, stratified_folds
 from splsr._common.inputs import Table, as_xy
 from splsr._common.standardize import standardize, warn_constant
 from splsr._common.tasks import Workers
-from splsr._rpls.problem import Settings, as_settings
+from splsr._rpls.problem import Response, Settings, as_settings
 from splsr._rpls.selection import as_fractions
 from splsr._rpls.validation import CVRPLS, Grid, cross_validate
 
@@ -28,7 +28,7 @@ def _as_grid(K: Any, lambda_: Any, fraction: Any, x: Table, folds: list[Indices]
 
 def _tune(
     x: Table,
-    y: Floats | Indices,
+    y: Response,
     settings: Settings,
     grid: Grid,
     folds: list[Indices],

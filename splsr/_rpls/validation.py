@@ -16,7 +16,7 @@ from splsr._common.results import Result, result
 from splsr._common.tasks import Workers
 from splsr._core.interrupt import raise_if_cancelled
 from splsr._rpls.extraction import Factors, Stop
-from splsr._rpls.problem import Problem, Settings, class_indicators
+from splsr._rpls.problem import Problem, Response, Settings
 from splsr._rpls.rules import Fraction, GivenLevels, Rule
 
 if TYPE_CHECKING:
@@ -149,13 +149,12 @@ def _error_rates(
 
 
 def _score_fold(
-    held_out: Indices, x: Floats, y: Floats | Indices, settings: Settings, grid: Grid
+    held_out: Indices, x: Floats, y: Response, settings: Settings, grid: Grid
 ) -> tuple[Floats, Floats, int]:
     """The errors and model sizes on the grid, and how many fits did not converge."""
     rows, rules, most = training_rows(held_out, len(x)), grid.rules(), int(grid.K.max())
-    trained, truth = np.asarray(y[rows]), np.asarray(y[held_out])
-    responses = class_indicators(trained) if y.ndim == 1 else trained
-    problem = Problem(x[rows], responses, settings.for_rows(rows), most * len(rules))
+    trained, truth = y[rows], y[held_out]
+    problem = Problem(x[rows], trained, settings.for_rows(rows), most * len(rules))
     new = (x[held_out] - problem.x.mean) / problem.x.scale
     errors, sizes = np.empty((2, len(rules), len(grid.K)))
     unconverged = 0
@@ -175,13 +174,13 @@ def _score_fold(
 
 def cross_validate(
     x: Floats,
-    y: Floats | Indices,
+    y: Response,
     settings: Settings,
     grid: Grid,
     folds: list[Indices],
     workers: Workers,
 ) -> CVRPLS:
-    """Score the grid. `y` is a matrix of responses, or a vector of class numbers."""
+    """Score the grid."""
     require_memory(2 * x.size * workers.thread_count(len(folds)), "cross-validating rpls")
     outcomes = workers.run(_score_fold, folds, (x, y, settings, grid))
     errors, sizes, unconverged = zip(*outcomes, strict=True)

@@ -52,9 +52,8 @@ def test_cv_equals_refitting_each_fold(shape, grid, structured):
     cv = splsr.cv_rpls(x, y, 3, [3, 1], seed=1, W=W, **grid, **model)
     expected = refitted(cv, x, y, error_of, W)
     assert_allclose(cv.fold_errors, expected, rtol=1e-7)
-    row, column = np.unravel_index(expected.mean(axis=0).argmin(), (3, 2))
-    assert cv.K_opt == [3, 1][column]
-    assert (cv.lambda_opt or cv.fraction_opt) == next(iter(grid.values()))[row]
+    best = next(iter(grid.values())).index(cv.lambda_opt or cv.fraction_opt)
+    assert cv.mspemat[best, [3, 1].index(cv.K_opt)] == pytest.approx(expected.mean(axis=0).min())
 
 
 @early_stops
@@ -86,13 +85,21 @@ def test_auto_cross_validates_few_responses(q):
     assert_array_equal(fit.betahat, splsr.rpls(x, y, 2, fraction=fit.fraction).betahat)
 
 
-def test_tuned_fit_passes_over_a_fraction_that_ends_early():
-    x, _ = oracle.make_data(p=6)
-    x[:, 1] = x[:, 0] + 0.3 * x[:, 1]
+def test_tuned_fit_passes_over_a_fraction_that_repeats_a_factor():
+    x, _ = oracle.make_data()
     y = 3 * x[:, 0] + np.random.default_rng(0).normal(size=30)
-    with pytest.warns(splsr.SplsrWarning, match="stops"):
-        splsr.rpls(x, y, 6, fraction=0.999)
-    assert splsr.rpls(x, y, 6, fraction=[0.999, 0.01], seed=1).K == 6
+
+    def first_or_all(values, level):
+        return values * (np.arange(12) == 0) if level > np.abs(values).max() / 2 else values
+
+    fit = splsr.rpls(x, y, 2, penalty=first_or_all, fraction=[0.9, 0.1], seed=1)
+    assert (fit.cv.fraction_opt, fit.fraction, fit.K) == (0.9, 0.1, 2)
+
+
+def test_tuned_fit_keeps_a_fraction_that_explains_everything():
+    x, _ = oracle.make_data()
+    with pytest.warns(splsr.SplsrWarning, match="stops at 1 of 2.*no covariance"):
+        assert splsr.rpls(x, 3 * x[:, 0], 2, seed=1).selected == [0]
 
 
 def test_threads_do_not_change_the_result():
