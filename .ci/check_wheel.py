@@ -14,8 +14,8 @@ source = root / "splsr"
 kernels = [path.relative_to(source) for path in source.rglob("*.pyx")]
 
 expected = [Path("py.typed"), Path("datasets/registry.toml"), Path("datasets/example.csv")]
-expected += [path.relative_to(source) for path in source.rglob("*.py")]
-expected += [kernel.with_suffix(".pyi") for kernel in kernels]
+for pattern in ("*.py", "*.pyi"):
+    expected += [path.relative_to(source) for path in source.rglob(pattern)]
 if missing := [str(path) for path in expected if not (installed / path).exists()]:
     sys.exit(f"the wheel lacks {', '.join(missing)}")
 

@@ -40,7 +40,8 @@ def line(name: str, entry: Entry, machine: Entry) -> str:
     return "; ".join(parts + [problem.upper() for problem in shortfalls(entry)])
 
 
-def _table(header: list[str], rows: list[list[str]]) -> str:
+def table(header: list[str], rows: list[list[str]]) -> str:
+    """A Markdown table."""
     return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
 
 
@@ -76,15 +77,15 @@ def sections(machine: Entry, entries: list[Entry]) -> dict[str, str]:
             f"{machine['flops_per_second'] / 1e9:.0f} GFLOP/s and memory is read at "
             f"{machine['bytes_per_second'] / 1e9:.0f} GB/s.\n\n{RULE}"
         ),
-        "ratios": _table(
+        "ratios": table(
             ["job", "splsr", "peer", "its time", "ratio", "target", "answers differ by"],
             [_peer_row(entry) for entry in entries if "peer" in entry],
         ),
-        "sizes": _table(
+        "sizes": table(
             ["job", "time", "peak extra memory", "allowed"],
             [_size_row(e) for e in entries if "peer" not in e or "extra_bytes" in e],
         ),
-        "limits": _table(
+        "limits": table(
             ["job", "least work", "its time", "splsr", "distance"],
             [_limit_row(entry, machine) for entry in entries if "limit" in entry],
         ),
