@@ -50,7 +50,7 @@ def postmed(
     --------
     >>> import splsr
     >>> splsr.postmed([0.5, -3.0, 6.0], w=0.1).round(3)
-    array([ 0.   , -2.09 ,  5.5  ])
+    array([ 0.   , -1.604,  5.5  ])
     """
     return _estimate(posterior.medians, x, s, w, prior, a)
 

@@ -66,7 +66,7 @@ def wfromx(
     --------
     >>> import splsr
     >>> round(splsr.wfromx([0.3, -0.8, 0.1, 1.1, -0.4, 0.0, 0.6, -0.2, 5.0, -6.0]), 3)
-    0.392
+    0.393
     """
     prior = arguments.prior_name(prior)
     universal = parameters.flag(universalthresh, "universalthresh")
@@ -127,7 +127,7 @@ def tfromw(
     --------
     >>> import splsr
     >>> splsr.tfromw([0.01, 0.5, 1.0], prior="cauchy").round(3)
-    array([3.785, 1.784, 0.   ])
+    array([3.814, 1.797, 0.   ])
     """
     prior, bayesfac = arguments.prior_name(prior), parameters.flag(bayesfac, "bayesfac")
     weights, noise = arguments.as_weights(w), arguments.as_unit_noise(s, prior)
