@@ -6,10 +6,11 @@ import numpy as np
 
 from splsr._classify.classifier import against_baseline
 from splsr._common.arrays import Floats, Indices
-from splsr._common.lda import LinearClassifier, whiten
+from splsr._common.lda import LinearClassifier
 from splsr._common.memory import require_memory
 from splsr._common.results import result
 from splsr._core.classify.logistic import fit_multinomial
+from splsr._core.classify.whitening import whiten
 
 
 @result

@@ -8,11 +8,11 @@ import numpy as np
 
 from splsr._common import parameters
 from splsr._common.arrays import Floats, Indices
-from splsr._common.lda import whiten
 from splsr._common.standardize import Standardized, power_of_two
 from splsr._core.classify.leverage import Leverages
 from splsr._core.classify.reweighting import Reweighting
 from splsr._core.classify.weighted_pls import WeightedSparsePLS
+from splsr._core.classify.whitening import whiten
 
 # The stopping rule has absolute constants, which suit data whose spread is within this factor of 1.
 _ORDINARY_SPREAD = 1e8
@@ -67,10 +67,7 @@ def union_of_active(contrasts: list[Contrast]) -> Indices:
 
 def _leverages(x: Floats) -> Leverages | None:
     """None where [1 x] fits any response exactly, so that every leverage is 1."""
-    n, p = x.shape
-    if p > 2 * n and whiten(x[:, : 2 * n])[2].shape[1] >= n - 1:
-        return None
-    white = whiten(x)[2]
+    n, white = len(x), whiten(x)[2]
     if white.shape[1] >= n - 1:
         return None
     return Leverages(np.asfortranarray(np.c_[np.full(n, 1 / math.sqrt(n)), white]))

@@ -52,13 +52,14 @@ def _score_fold(
     """The error rates and the numbers of variables, from one path for each eta."""
     paths = engine.fold_scores(held_out, data, etas, int(Ks.max()))
     training, n_classes = training_rows(held_out, len(codes)), int(codes.max()) + 1
+    known, hidden = codes[training], codes[held_out]
     errors = np.empty((len(etas), len(Ks)))
     for row, column in np.ndindex(errors.shape):
         raise_if_cancelled()
         scores = paths.at(row, Ks[column])
-        rule = CLASSIFIERS[classifier](scores[training], codes[training], n_classes)
-        errors[row, column] = np.mean(rule.classify(scores[held_out]) != codes[held_out])
-    return errors, paths.sizes[:, Ks - 1]
+        rule = CLASSIFIERS[classifier](scores[training], known, n_classes)
+        errors[row, column] = np.count_nonzero(rule.classify(scores[held_out]) != hidden)
+    return errors / len(held_out), paths.sizes[:, Ks - 1]
 
 
 def cv_splsda(

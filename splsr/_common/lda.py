@@ -5,11 +5,8 @@ from scipy.special import softmax
 
 from splsr._common.arrays import Floats, Indices
 from splsr._common.results import Result, result
-
-# A direction with less than this share of the largest one's spread is rounding noise.
-_RANK_TOLERANCE = 1e-10
-# A direction that separates the classes exactly is given this share of its variance within them.
-_SMALLEST_WITHIN_SHARE = 1e-10
+from splsr._core.classify.discriminant import class_means, directions
+from splsr._core.classify.whitening import whiten
 
 
 @result
@@ -98,42 +95,21 @@ class Discriminant(LinearClassifier):
     scaling: Floats
 
 
-def whiten(scores: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return `center`, `basis` and the orthonormal columns `(scores - center) @ basis`.
-
-    Constant and redundant directions are dropped, whatever the units of each column.
-    """
-    center = scores[0] + (scores - scores[0]).mean(axis=0)
-    centred = scores - center
-    size = np.abs(centred).max(axis=0)
-    size[size == 0] = np.inf
-    left, spread, right = np.linalg.svd(centred / size, full_matrices=False)
-    rank = np.count_nonzero(spread > _RANK_TOLERANCE * spread.max(initial=0.0))
-    return center, right[:rank].T / spread[:rank] / size[:, None], left[:, :rank]
-
-
 def fit_lda(scores: Floats, codes: Indices, n_classes: int) -> Discriminant:
     """Fit to an n x k matrix (k may be 0) and class numbers, in which every class occurs.
 
     Whitening by the total covariance, not the pooled one, keeps the directions in which the
     classes do not vary at all: they are the ones that classify best.
     """
-    n = len(codes)
     center, basis, white = whiten(scores)
-    counts = np.bincount(codes, minlength=n_classes)
-    averaging = (codes == np.arange(n_classes)[:, None]) / counts[:, None]
-    white_means = averaging @ white
-    between = np.sqrt(counts)[:, None] * white_means
-    directions = np.linalg.svd(between, full_matrices=False)[2][: n_classes - 1].T
-    within = np.square((white - white_means[codes]) @ directions).sum(axis=0)
-    directions *= np.sqrt(max(n - n_classes, 1) / np.maximum(within, _SMALLEST_WITHIN_SHARE))
-    directions *= np.where(white_means[0] @ directions > 0, -1.0, 1.0)
-    scaling, centroids, prior = basis @ directions, white_means @ directions, counts / n
+    means, counts = class_means(scores, codes, n_classes)
+    white_scaling, centroids = directions(white, codes, n_classes)
+    scaling, prior = basis @ white_scaling, counts / len(codes)
     return Discriminant(
         center=center,
         weights=scaling @ centroids.T,
         offsets=np.log(prior) - 0.5 * np.square(centroids).sum(axis=1),
         prior=prior,
-        means=averaging @ scores,
+        means=means,
         scaling=scaling,
     )

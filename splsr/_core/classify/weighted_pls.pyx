@@ -6,6 +6,7 @@ from libc.string cimport memcpy, memset
 
 from splsr._core.blas cimport axpy, dot, gemv, scal
 from splsr._core.classify.screen cimport CovarianceScreen
+from splsr._core.classify.whitening cimport orthogonalize
 from splsr._core.interrupt cimport check_interrupt
 from splsr._core.simd cimport simd_void
 
@@ -19,15 +20,6 @@ cdef simd_void multiply(Py_ssize_t n, const double* a, const double* b, double* 
     cdef Py_ssize_t i
     for i in range(n):
         out[i] = a[i] * b[i]
-
-
-cdef double orthogonalize(
-    Py_ssize_t n, Py_ssize_t k, const double* basis, Py_ssize_t stride, double* x, double* overlaps
-) noexcept nogil:
-    # overlaps = basis.T @ x; x -= basis @ overlaps; return norm(x)
-    gemv(c"T", n, k, 1, basis, stride, x, 0, overlaps)
-    gemv(c"N", n, k, -1, basis, stride, overlaps, 1, x)
-    return sqrt(dot(n, x, x))
 
 
 @cython.final

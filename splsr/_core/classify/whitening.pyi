@@ -1,0 +1,3 @@
+from splsr._common.arrays import Floats
+
+def whiten(x: Floats) -> tuple[Floats, Floats, Floats]: ...
