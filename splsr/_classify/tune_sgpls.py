@@ -27,11 +27,11 @@ class SgplsCV(ErrorRates):
     eta_opt, K_opt : float, int
         The best setting. Ties go to fewer variables, then the smaller K, then the larger eta.
     eta, K : ndarray
-        The grid, in the order given.
+        The rows and columns of `err_mat`.
     folds : list of ndarray
         The rows that each fold held out.
     fold_errors : ndarray of shape (folds, etas, Ks)
-        The share of each fold's held-out samples that were misclassified.
+        Each fold's own error rates.
     mean_selected : ndarray of shape (etas, Ks)
         The number of selected variables, averaged over the folds.
     """
@@ -106,7 +106,7 @@ def cv_sgpls(
     ftype : {"iden", "hat"}, default "iden"
         Its leverages; see `sgpls`.
     n_core : int, optional
-        The number of threads. By default all usable cores.
+        The number of threads; all usable cores by default. It never changes the result.
     seed : int, optional
         Gives the folds that R draws after ``set.seed(seed)``.
     folds : sequence of index lists or scikit-learn splitter, optional

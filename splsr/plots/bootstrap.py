@@ -89,11 +89,12 @@ def plot_intervals(
         return ax
     if ax is not None:
         raise ValueError(f"ax holds one panel, but plot_var asks for {len(shown)}")
-    figure, panels = panel_grid(len(shown), 2, 5, 2.6, "plot_var")
+    figure, panels = panel_grid(len(shown), 2, 5, 2.3, "plot_var")
     for panel, position in zip(panels, shown, strict=True):
         _draw_intervals(panel, *values[:, position])
         name_ticks(panel.xaxis, ticks)
         panel.set_title(titles[position], fontsize="medium")
+        panel.tick_params(labelbottom=panel in panels[-2:])
     is_cut = plot_var is None and len(shown) < len(usual)
     figure.suptitle(f"{heading}: the first {len(shown)} of {len(usual)}" if is_cut else heading)
     return figure

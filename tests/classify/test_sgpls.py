@@ -97,3 +97,13 @@ def test_without_firth_separable_classes_stay_finite():
 def test_refuses_bad_settings(name, value):
     with pytest.raises(ValueError, match=name):
         splsr.sgpls(*classes(20, 5, 2), K=1, eta=0.5, **{name: value})
+
+
+@pytest.mark.parametrize("eta", [0.3, 0.9])
+def test_skipped_covariances_do_not_change_the_selection(eta):
+    x, y = classes(40, 1000, 2, gap=2)
+    x *= np.geomspace(2, 0.2, 1000)
+    options = {"K": 3, "eta": eta, "scale_x": False, "maxstep": 25}
+    assert_allclose(
+        splsr.sgpls(x, y, **options).betahat, oracle.sgpls(x, y, **options)[0], atol=1e-9
+    )
