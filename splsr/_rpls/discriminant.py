@@ -19,10 +19,10 @@ from splsr._rpls.selection import fold_number, select
 
 
 @result
-class RPLSDA(FactorFit):
+class RplsdaFit(FactorFit):
     """A classifier on regularized PLS factors, as `rplsda` returns it.
 
-    It also has the fields of `RPLS` that describe the factors, from `K` to `cv`, with `meanx`
+    It also has the fields of `RplsFit` that describe the factors, from `K` to `cv`, with `meanx`
     and `normx`.
 
     Attributes
@@ -134,7 +134,7 @@ def rplsda(
     seed: int | None = None,
     n_core: int | None = None,
     progress: bool | None = None,
-) -> RPLSDA:
+) -> RplsdaFit:
     """Classify by linear discriminant analysis on regularized PLS factors.
 
     The factors are those of `rpls` for the class indicators, each divided by its class's size.
@@ -180,7 +180,7 @@ def rplsda(
 
     Returns
     -------
-    RPLSDA
+    RplsdaFit
         The classifier.
 
     Examples
@@ -211,4 +211,4 @@ def rplsda(
         selection, predictors, None if predictors.rows is None else classes.levels
     )
     lda = fit_lda(np.asarray(fields["scores"]), classes.codes, len(classes.levels))
-    return RPLSDA(**fields, groups=classes.levels, lda=lda)
+    return RplsdaFit(**fields, groups=classes.levels, lda=lda)

@@ -14,7 +14,7 @@ from splsr._common.labels import labelled, labelled_components, names_at, row_la
 from splsr._common.linear import SelectingFit
 from splsr._common.results import selection_summary
 from splsr._rpls.selection import Selection
-from splsr._rpls.validation import CVRPLS
+from splsr._rpls.validation import RplsCV
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FactorFit(SelectingFit):
-    """A fit through penalised factors. `RPLS` documents the fields."""
+    """A fit through penalised factors. `RplsFit` documents the fields."""
 
     K: int
     loadings: Labelled
@@ -36,7 +36,7 @@ class FactorFit(SelectingFit):
     nonneg: bool
     chosen_by: str
     fraction: float | None
-    cv: CVRPLS | None
+    cv: RplsCV | None
 
     @property
     def selected(self) -> list[Any]:

@@ -17,7 +17,7 @@ from splsr._common.results import Result, result
 from splsr._common.standardize import warn_constant
 from splsr._rpls.extraction import Factors, Stop
 from splsr._rpls.problem import Problem, as_settings, factor_count
-from splsr._rpls.regression import RPLS, regression_fit
+from splsr._rpls.regression import RplsFit, regression_fit
 from splsr._rpls.rules import GRID_SIZE, LowestBIC, Scored
 from splsr._rpls.selection import Selection
 
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 @result
-class RPLSPath(Result):
+class RplsPath(Result):
     """Every factor's solutions over a grid of levels, as `rpls_path` returns them.
 
     Attributes
@@ -43,7 +43,7 @@ class RPLSPath(Result):
         The rounds that each solution took, and whether it converged.
     best : ndarray of shape (K,)
         The level that each factor took before the next was fitted, as a row number.
-    fit : RPLS
+    fit : RplsFit
         The model at those levels.
     """
 
@@ -54,7 +54,7 @@ class RPLSPath(Result):
     n_iter: Indices
     converged: Mask
     best: Indices
-    fit: RPLS
+    fit: RplsFit
 
     def plot(self, component: int = 0, ax: Axes | None = None) -> Axes:
         """Draw one factor's loadings against the level, with the choice of BIC marked.
@@ -80,7 +80,7 @@ class RPLSPath(Result):
         return self.fit._factor_summary(title)
 
 
-def _assemble(paths: list[Scored], order: Indices, factors: Factors, fit: RPLS) -> RPLSPath:
+def _assemble(paths: list[Scored], order: Indices, factors: Factors, fit: RplsFit) -> RplsPath:
     """Stack the factors' paths. Solution i belongs at row `order[i]`."""
     problem, found = factors.problem, [path.solutions for path in paths]
 
@@ -93,7 +93,7 @@ def _assemble(paths: list[Scored], order: Indices, factors: Factors, fit: RPLS) 
     loadings = stacked([one.loadings for one in found], float, len(problem.cross))
     if problem.q_unit != 1:
         loadings /= math.sqrt(problem.q_unit)
-    return RPLSPath(
+    return RplsPath(
         lambda_=stacked([one.levels for one in found], float) * problem.level_unit,
         loadings=loadings,
         df=stacked([path.df for path in paths], np.intp),
@@ -120,7 +120,7 @@ def rpls_path(
     scale_x: bool = True,
     eps: float = 1e-8,
     maxstep: int = 10_000,
-) -> RPLSPath:
+) -> RplsPath:
     """Solve each factor of `rpls` at every level of a grid.
 
     The levels are taken in rising order, each from the solution before it. The one with the
@@ -144,7 +144,7 @@ def rpls_path(
 
     Returns
     -------
-    RPLSPath
+    RplsPath
         The `loadings` and `bic` at each level, and the `fit` that BIC chooses.
 
     Examples

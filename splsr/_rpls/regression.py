@@ -18,7 +18,7 @@ from splsr._rpls.selection import Selection, fold_number, select
 
 
 @result
-class RPLS(FactorFit, LinearFit):
+class RplsFit(FactorFit, LinearFit):
     """A regularized PLS regression, as `rpls` returns it.
 
     Attributes
@@ -49,7 +49,7 @@ class RPLS(FactorFit, LinearFit):
         Where `lambda_` came from: "given", "fraction", "bic" or "cv".
     fraction : float or None
         The fraction behind `lambda_`, if there is one.
-    cv : CVRPLS or None
+    cv : RplsCV or None
         The cross-validation that chose the fraction, if there was one.
     betahat : ndarray or pandas object of shape (p,) or (p, q)
         The coefficients of the standardised x.
@@ -87,12 +87,12 @@ class RPLS(FactorFit, LinearFit):
         return self._factor_summary("Regularized PLS")
 
 
-def regression_fit(selection: Selection, x: Table, y: Table) -> RPLS:
+def regression_fit(selection: Selection, x: Table, y: Table) -> RplsFit:
     """Regress y on the factors, and put the labels back."""
     problem = selection.factors.problem
     directions, slopes = selection.factors.least_squares()
     fitted = (problem.x.values @ directions.T * problem.x_unit) @ slopes + problem.y.mean
-    return RPLS(
+    return RplsFit(
         **factor_fields(selection, x, y.columns),
         betahat=labelled(directions.T @ slopes, x.columns, y.columns, vector=y.is_vector),
         fitted=labelled(fitted, x.rows, y.columns, vector=y.is_vector),
@@ -121,7 +121,7 @@ def rpls(
     seed: int | None = None,
     n_core: int | None = None,
     progress: bool | None = None,
-) -> RPLS:
+) -> RplsFit:
     """Fit regularized partial least squares (Allen et al. 2013).
 
     Each factor maximises ``v @ Q @ M @ u - lambda_ * P(v)`` over loadings v and response weights
@@ -179,7 +179,7 @@ def rpls(
 
     Returns
     -------
-    RPLS
+    RplsFit
         The fit, with its `loadings`, `scores`, `lambda_` and `selected` variables.
 
     See Also

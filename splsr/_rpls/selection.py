@@ -14,7 +14,7 @@ from splsr._common.tasks import Workers
 from splsr._rpls.extraction import Factors, Stop
 from splsr._rpls.problem import Problem, Response, Settings
 from splsr._rpls.rules import Fraction, GivenLevels, LowestBIC, Rule
-from splsr._rpls.validation import CVRPLS, DEFAULT_FRACTIONS, Grid, cross_validate
+from splsr._rpls.validation import DEFAULT_FRACTIONS, Grid, RplsCV, cross_validate
 
 _USUAL_FOLDS = 10
 # With fewer responses M is close to rank one, where BIC always takes the smallest level.
@@ -28,7 +28,7 @@ class Selection:
     factors: Factors
     method: str
     fraction: float | None = None
-    cv: CVRPLS | None = None
+    cv: RplsCV | None = None
 
 
 def as_fractions(fraction: Any) -> Floats:
@@ -67,7 +67,7 @@ def _method(lambda_: Any, fraction: Any, y: Response) -> str:
     return method
 
 
-def _best_complete_fit(problem: Problem, K: int, cv: CVRPLS, fractions: Floats) -> Selection:
+def _best_complete_fit(problem: Problem, K: int, cv: RplsCV, fractions: Floats) -> Selection:
     """As the paper advises, pass over penalties under which a factor degenerates."""
     passed_over = []
     for row, _ in cv._ranking():

@@ -11,7 +11,7 @@ from splsr._common.standardize import standardize, warn_constant
 from splsr._common.tasks import Workers
 from splsr._rpls.problem import Response, Settings, as_settings
 from splsr._rpls.selection import as_fractions
-from splsr._rpls.validation import CVRPLS, Grid, cross_validate
+from splsr._rpls.validation import Grid, RplsCV, cross_validate
 
 
 def _as_grid(K: Any, lambda_: Any, fraction: Any, x: Table, folds: list[Indices]) -> Grid:
@@ -34,7 +34,7 @@ def _tune(
     folds: list[Indices],
     workers: Workers,
     plot_it: Any,
-) -> CVRPLS:
+) -> RplsCV:
     wants_plot = parameters.flag(plot_it, "plot_it")
     warn_constant(standardize(x.values, False).constant, x.columns)
     cv = cross_validate(x.values, y, settings, grid, folds, workers)
@@ -64,7 +64,7 @@ def cv_rpls(
     seed: int | None = None,
     n_core: int | None = None,
     progress: bool | None = None,
-) -> CVRPLS:
+) -> RplsCV:
     """Choose `K` and the penalty for `rpls` by cross-validation.
 
     Each training fold is standardised by itself. A fit that ends early in a fold is scored with
@@ -115,7 +115,7 @@ def cv_rpls(
 
     Returns
     -------
-    CVRPLS
+    RplsCV
         The mean squared errors `mspemat`, with `K_opt` and `fraction_opt` or `lambda_opt`.
 
     Examples
@@ -156,7 +156,7 @@ def cv_rplsda(
     seed: int | None = None,
     n_core: int | None = None,
     progress: bool | None = None,
-) -> CVRPLS:
+) -> RplsCV:
     """Choose `K` and the penalty for `rplsda` by stratified cross-validation.
 
     Parameters
@@ -180,7 +180,7 @@ def cv_rplsda(
 
     Returns
     -------
-    CVRPLS
+    RplsCV
         The error rates `mspemat`, with `K_opt` and `fraction_opt` or `lambda_opt`.
 
     Examples

@@ -28,7 +28,7 @@ _TIED = 1e-10
 
 
 @result
-class CVRPLS(Result):
+class RplsCV(Result):
     """The cross-validated errors that `cv_rpls` and `cv_rplsda` return.
 
     Attributes
@@ -179,7 +179,7 @@ def cross_validate(
     grid: Grid,
     folds: list[Indices],
     workers: Workers,
-) -> CVRPLS:
+) -> RplsCV:
     """Score the grid."""
     require_memory(2 * x.size * workers.thread_count(len(folds)), "cross-validating rpls")
     outcomes = workers.run(_score_fold, folds, (x, y, settings, grid))
@@ -190,7 +190,7 @@ def cross_validate(
             "ended with a factor that did not converge. Raise maxstep or eps",
             ConvergenceWarning,
         )
-    return CVRPLS(
+    return RplsCV(
         fraction=grid.penalties.copy() if grid.relative else None,
         lambda_=None if grid.relative else grid.penalties.copy(),
         K=grid.K,

@@ -17,7 +17,7 @@ from splsr.plots._style import GREY, axes_or_new, colour
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from splsr._rpls import CVRPLS, RPLSPath
+    from splsr._rpls import RplsCV, RplsPath
     from splsr._rpls.fitted import FactorFit
 
 _MOST_NAMED = 40
@@ -38,7 +38,7 @@ def plot_loadings(
 
     Parameters
     ----------
-    fit : RPLS or RPLSDA
+    fit : RplsFit or RplsdaFit
         The fit.
     positions : array-like of shape (p,), optional
         Where each variable lies. Descending positions give a descending axis.
@@ -77,12 +77,12 @@ def plot_loadings(
     return ax
 
 
-def plot_path(path: RPLSPath, component: int = 0, ax: Axes | None = None) -> Axes:
+def plot_path(path: RplsPath, component: int = 0, ax: Axes | None = None) -> Axes:
     """Draw one factor's loadings against the level: at most 300, those that grow largest.
 
     Parameters
     ----------
-    path : RPLSPath
+    path : RplsPath
         The path.
     component : int, default 0
         Which factor, counted from 0.
@@ -113,12 +113,12 @@ def plot_path(path: RPLSPath, component: int = 0, ax: Axes | None = None) -> Axe
     return ax
 
 
-def plot_errors(cv: CVRPLS, ax: Axes | None = None) -> Axes:
+def plot_errors(cv: RplsCV, ax: Axes | None = None) -> Axes:
     """Draw cross-validated errors by penalty and K, with the optimum marked.
 
     Parameters
     ----------
-    cv : CVRPLS
+    cv : RplsCV
         The errors.
     ax : Axes, optional
         Where to draw.
