@@ -91,6 +91,8 @@ def component_path(
     if used.any():
         distinct, position = np.unique(counts[used], return_inverse=True)
         features = np.argsort(-strength)[: distinct[-1]]
+        for band in np.split(features, distinct[:-1]):
+            band.sort()  # so that the kernel reads x forwards
         found, _ = nested_components(x, features, distinct, samples, len(basis), n_components)
         path[used] = found[position]
     return path

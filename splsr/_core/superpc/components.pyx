@@ -11,7 +11,7 @@ from libc.string cimport memcpy
 from splsr._core.blas cimport gemm, scal, syrk
 from splsr._core.columns cimport center
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.superpc.gather cimport check_indices, gather
+from splsr._core.superpc.gather cimport check_indices, gather, prefetch_start
 from splsr._core.superpc.spectrum cimport Spectrum
 
 import numpy as np
@@ -51,6 +51,8 @@ cdef class Path:
         for j in range(first, last):
             if (j - first) % 64 == 0:
                 check_interrupt()
+            if j + 2 < last:
+                prefetch_start(&self.x[self.features[j + 2], 0], self.x.shape[1])
             column = &self.block[(j - first) * self.n]
             gather(&self.x[self.features[j], 0], 1, self.n, &self.samples[0], column)
             center(self.n_basis, column, &mean)

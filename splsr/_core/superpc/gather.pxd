@@ -1,5 +1,23 @@
 # Folds share one features x samples matrix, and copy out a feature at a time.
 
+cdef extern from *:
+    """
+    #ifdef __GNUC__
+    #define splsr_prefetch(address) __builtin_prefetch(address)
+    #else
+    #define splsr_prefetch(address) ((void)(address))
+    #endif
+    """
+    void prefetch "splsr_prefetch"(const void* address) noexcept nogil
+
+
+cdef inline void prefetch_start(const double* feature, Py_ssize_t n) noexcept nogil:
+    # The processor cannot guess which feature comes next, but follows a long one by itself.
+    cdef Py_ssize_t i
+    for i in range(0, min(n, 256), 8):
+        prefetch(feature + i)
+
+
 cdef inline void gather(
     const double* feature, Py_ssize_t stride, Py_ssize_t n, const Py_ssize_t* samples, double* out
 ) noexcept nogil:

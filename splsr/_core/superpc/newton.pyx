@@ -53,7 +53,7 @@ cdef class Newton:
     cdef Likelihood likelihood
     cdef Py_ssize_t n, first, iter_max
     cdef double[:, ::1] columns
-    cdef double[::1] mean, scale, design, beta, trial, step, factored, gradient, information
+    cdef double[::1] mean, scale, design, beta, trial, step, gradient, information, factored
     # What the last fit found. Its rank does not count the intercepts.
     cdef double null_loglik, loglik
     cdef Py_ssize_t rank
@@ -93,14 +93,16 @@ cdef class Newton:
             &self.design[0], width, &self.trial[0], &self.gradient[0], &self.information[0]
         )
 
-    cdef Py_ssize_t accept(self, Py_ssize_t m, double loglik) noexcept nogil:
+    cdef Py_ssize_t accept(self, Py_ssize_t m, double loglik, Py_ssize_t full_rank) noexcept nogil:
         # Move to the trial point and find the next step. Returns the information's rank.
+        # `factored` keeps the last information of full rank, for the standard errors.
         self.loglik = loglik
         memcpy(&self.beta[0], &self.trial[0], m * sizeof(double))
         memcpy(&self.step[0], &self.gradient[0], m * sizeof(double))
-        memcpy(&self.factored[0], &self.information[0], m * m * sizeof(double))
-        cdef Py_ssize_t rank = factor(m, &self.factored[0])
-        solve(m, &self.factored[0], &self.step[0])
+        cdef Py_ssize_t rank = factor(m, &self.information[0])
+        solve(m, &self.information[0], &self.step[0])
+        if rank >= full_rank:
+            memcpy(&self.factored[0], &self.information[0], m * m * sizeof(double))
         return rank
 
     cdef void lay_out(self, Py_ssize_t k) noexcept nogil:
@@ -120,7 +122,7 @@ cdef class Newton:
         self.lay_out(k)
         memset(&self.trial[0], 0, m * sizeof(double))
         self.null_loglik = self.evaluate(width, m)
-        first_rank = rank = self.accept(m, self.null_loglik)
+        first_rank = rank = self.accept(m, self.null_loglik, 0)
         for _ in range(self.iter_max):
             check_interrupt()
             for j in range(m):
@@ -128,7 +130,7 @@ cdef class Newton:
             loglik = self.evaluate(width, m)
             converged = fabs(loglik - self.loglik) <= TOLERANCE * max(fabs(self.loglik), 1)
             if converged or loglik >= self.loglik:
-                rank, length, failures = self.accept(m, loglik), 1, 0
+                rank, length, failures = self.accept(m, loglik, first_rank), 1, 0
                 if converged:
                     break
             else:
