@@ -28,7 +28,9 @@ from splsr._ppls import *  # noqa: F403
 from splsr._rpls import *  # noqa: F403
 from splsr._spls import *  # noqa: F403
 from splsr._superpc import *  # noqa: F403
+from splsr.plots import superpc as _superpc_plots
 from splsr.plots.spls import coefplot_spls, heatmap_spls
+from splsr.plots.superpc import *  # noqa: F403
 
 __version__ = "0.1.0"
 
@@ -55,6 +57,7 @@ __all__ += _spls.__all__
 __all__ += _bootstrap.__all__
 __all__ += _classify.__all__
 __all__ += _superpc.__all__
+__all__ += _superpc_plots.__all__
 __all__ += _ebayes.__all__
 __all__ += _pocre.__all__
 __all__ += _ppls.__all__

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from pandas.api.types import infer_dtype
 
 from splsr._common import diagnosis
 from splsr._common.arrays import Data, Floats, Indices, Labels
 from splsr._common.classes import as_classes
 from splsr._common.errors import listed
-from splsr._common.inputs import Table, as_vector, check_same_order
+from splsr._common.inputs import Table, as_vector, check_same_order, to_pandas
 from splsr._common.memory import require_memory
 from splsr._superpc.features import (
     LAYOUT,
@@ -42,6 +43,15 @@ def entry(data: Any, key: str, name: str) -> Any:
 def _status_entry(data: Mapping[str, Any]) -> Any:
     status = data.get("censoring_status")
     return data.get("censoring.status") if status is None else status
+
+
+def outcome_type(data: Any) -> str:
+    """The kind of outcome that a data mapping holds, for when there is no fit to say."""
+    y = to_pandas(entry(data, "y", "data"))
+    if _status_entry(data) is not None:
+        return Survival.type
+    labels = infer_dtype(y if np.ndim(y) == 1 else np.ravel(y)) in ("string", "categorical")
+    return Classification.type if labels else Regression.type
 
 
 def as_outcome(data: Any, type: str, name: str) -> tuple[Outcome, Labels]:

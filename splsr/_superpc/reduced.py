@@ -31,6 +31,9 @@ class ShrinkagePath(Result):
     shrinkages: Floats
     lrtest_reduced: Floats
     num_features: Indices
+    type: str
+    df: int
+    n_test: float
 
     def plot(self) -> Figure:
         """Draw the statistics with `superpc_plotred_lrtest`.
