@@ -5,6 +5,7 @@ the squared error on the `folds`, which are lists of held-out rows.
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ Folds = Sequence[NDArray[np.intp]]
 Path = Callable[[Floats, Floats], Floats]
 
 _SUPERVISION = (0, 0.5, 0.8, 0.9, 0.99, 1)
-_KEPT_BY_A_SHAVE = 0.8
+_KEPT_BY_A_SHAVE = 0.7
 _FEWEST_GENES = 5
 
 
@@ -112,11 +113,11 @@ def mixed_criterion(x: Floats, y: Floats, folds: Folds) -> Floats:
     return _tuned(_mixed_path, x, y, folds)
 
 
-def _shaving_path(x: Floats, y: Floats) -> Floats:
+def _shaving_path(x: Floats, y: Floats, alpha: float) -> Floats:
     p = x.shape[1]
     genes, by_gene, gram, path = np.arange(p), np.ascontiguousarray(x.T), x @ x.T, []
     while len(genes) >= _FEWEST_GENES:
-        direction = _mixed_direction(by_gene.T, gram, y, alpha=0.5)
+        direction = _mixed_direction(by_gene.T, gram, y, alpha)
         path.append(np.zeros(p))
         path[-1][genes] = _regressed_on(direction, by_gene.T, y)
         kept, shaved = np.split(np.argsort(-abs(direction)), [int(_KEPT_BY_A_SHAVE * len(genes))])
@@ -125,6 +126,6 @@ def _shaving_path(x: Floats, y: Floats) -> Floats:
     return np.array(path)
 
 
-def gene_shaving(x: Floats, y: Floats, folds: Folds) -> Floats:
-    """Supervised gene shaving: the mixed criterion at α = 0.5, dropping its smallest loadings."""
-    return _tuned(_shaving_path, x, y, folds)
+def gene_shaving(x: Floats, y: Floats, folds: Folds, alpha: float = 0.5) -> Floats:
+    """Supervised gene shaving: the mixed criterion, refitted as its smallest loadings go."""
+    return _tuned(partial(_shaving_path, alpha=alpha), x, y, folds)
