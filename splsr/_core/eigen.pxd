@@ -4,3 +4,5 @@
 cdef int leading_eigenvector(
     Py_ssize_t n, double* matrix, double* vector, double* work
 ) except -1 nogil
+
+cdef double trace(Py_ssize_t n, const double* matrix) noexcept nogil

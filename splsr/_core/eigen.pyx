@@ -3,8 +3,9 @@
 from libc.math cimport sqrt
 from libc.string cimport memcpy, memset
 
-from splsr._core.blas cimport dot, gemm, gemv, scal
+from splsr._core.blas cimport dot, scal
 from splsr._core.interrupt cimport check_interrupt
+from splsr._core.small cimport outer_product, vector_product
 
 import numpy as np
 
@@ -18,7 +19,7 @@ cdef enum:
 cdef double NEARLY_RANK_ONE = 1e-3
 
 
-cdef inline double trace(Py_ssize_t n, const double* matrix) noexcept nogil:
+cdef double trace(Py_ssize_t n, const double* matrix) noexcept nogil:
     cdef double total = 0
     cdef Py_ssize_t i
     for i in range(n):
@@ -42,7 +43,7 @@ cdef int leading_eigenvector(
         if n >= LONG_PRODUCT:
             check_interrupt()
         # work = matrix @ matrix.T / trace(matrix) ** 2
-        gemm(c"N", c"T", n, n, n, 1 / (total * total), matrix, n, matrix, n, 0, work, n)
+        outer_product(n, n, n, 1 / (total * total), matrix, n, matrix, n, False, work, n)
         matrix, work = work, matrix
         total = trace(n, matrix)
         if 1 - total < 2 * NEARLY_RANK_ONE:
@@ -52,7 +53,7 @@ cdef int leading_eigenvector(
             best = i
     memcpy(vector, matrix + best * n, n * sizeof(double))
     for _ in range(FINAL_PRODUCTS):
-        gemv(c"N", n, n, 1, matrix, n, vector, 0, work)  # matrix @ vector
+        vector_product(n, n, matrix, n, vector, work)
         memcpy(vector, work, n * sizeof(double))
     scal(n, 1 / sqrt(dot(n, vector, vector)), vector)
     return 0

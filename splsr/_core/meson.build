@@ -42,7 +42,11 @@ py.extension_module(
   kwargs: kernel_options + {'c_args': c_args + ['-I' + numpy_include]},
   subdir: 'splsr/_core',
 )
-py.install_sources('__init__.py', 'sampling.pyi', subdir: 'splsr/_core')
+fused = meson.get_compiler('c').get_supported_arguments('-ffp-contract=fast')
+py.extension_module(
+  'small', 'small.pyx', kwargs: kernel_options + {'c_args': c_args + fused}, subdir: 'splsr/_core',
+)
+py.install_sources('__init__.py', 'sampling.pyi', 'small.pyi', subdir: 'splsr/_core')
 
 subdir('spls')
 subdir('bootstrap')

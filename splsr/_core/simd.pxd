@@ -5,3 +5,6 @@ cdef extern from "simd.h":
     ctypedef void simd_void "SPLSR_CLONED void"
     ctypedef double simd_double "SPLSR_CLONED double"
     ctypedef Py_ssize_t simd_index "SPLSR_CLONED Py_ssize_t"
+    ctypedef void fused_void "SPLSR_FUSED void"
+    # For an inline function that must take on the instruction set of its caller.
+    ctypedef void inlined_void "SPLSR_INLINED void"

@@ -8,11 +8,12 @@ from libc.math cimport copysign, fabs, sqrt
 from libc.string cimport memcpy, memset
 from scipy.linalg.cython_lapack cimport dgelqf, dsyev
 
-from splsr._core.blas cimport dot, gemm, gemv, scal
+from splsr._core.blas cimport dot, scal
 from splsr._core.columns cimport max_abs
 from splsr._core.interrupt cimport check_interrupt
 from splsr._core.ranks cimport median
 from splsr._core.simd cimport simd_void
+from splsr._core.small cimport column_dots, inner_product, vector_product
 
 import numpy as np
 
@@ -131,7 +132,7 @@ cdef class Direction:
         cdef double* candidate = &self.candidate[0]
         cdef double* square = &self.square[0]
         cdef int order = <int>m, work_size = 64 * order, info
-        gemm(c"T", c"N", m, m, p, 1, z, p, z, p, 0, square, m)  # z.T @ z
+        inner_product(m, m, p, z, p, z, p, square, m)  # z.T @ z
         if self.kappa < 0.5:
             dsyev("V", "L", &order, square, &order, &self.eigenvalues[0], &self.lapack_work[0],
                   &work_size, &info)
@@ -144,12 +145,12 @@ cdef class Direction:
                 gain = self.ridge_step(m, gain)
             else:
                 self.power_step(m, gain)
-            gemv(c"N", p, m, 1, z, p, &self.projected[0], 0, candidate)  # z @ v
+            vector_product(p, m, z, p, &self.projected[0], candidate)  # z @ v
             soft_threshold(p, candidate, eta, candidate)
             exchange(p, candidate, c)
             if not max_abs(p, candidate) > self.eps:
                 return 0
-            gemv(c"T", p, m, 1, z, p, c, 0, &self.projected[0])  # z.T @ c
+            column_dots(p, m, z, p, NULL, c, &self.projected[0])  # z.T @ c
         self.unconverged += 1
         return 0
 
@@ -160,7 +161,7 @@ cdef class Direction:
         cdef double largest = max_abs(p * m, z)
         for j in range(p):
             c[j] = START
-        gemv(c"T", p, m, 1, z, p, c, 0, projected)  # z.T @ c
+        column_dots(p, m, z, p, NULL, c, projected)  # z.T @ c
         if max_abs(m, projected) > 1e-13 * largest:
             return
         # The columns cancel, as complementary indicators do: start from the strongest variable.
@@ -169,13 +170,13 @@ cdef class Direction:
                 memset(c, 0, p * sizeof(double))
                 c[j % p] = START
                 break
-        gemv(c"T", p, m, 1, z, p, c, 0, projected)
+        column_dots(p, m, z, p, NULL, c, projected)
 
     cdef void power_step(self, Py_ssize_t m, double gain) noexcept nogil:
         # kappa = 0.5: a = M @ c / norm(M @ c)
         cdef double* projected = &self.projected[0]
         cdef double* product = &self.rotated[0]
-        gemv(c"N", m, m, 1, &self.square[0], m, projected, 0, product)  # z.T @ z @ projected
+        vector_product(m, m, &self.square[0], m, projected, product)  # z.T @ z @ projected
         scal(m, gain / sqrt(dot(m, projected, product)), product)
         memcpy(projected, product, m * sizeof(double))
 
@@ -186,7 +187,7 @@ cdef class Direction:
         cdef double odds = (1 - self.kappa) / (1 - 2 * self.kappa), target = 1 / (odds * odds)
         cdef double ridge = self.eps, slope, excess
         cdef Py_ssize_t i
-        gemv(c"T", m, m, 1, &self.square[0], m, &self.projected[0], 0, rotated)
+        column_dots(m, m, &self.square[0], m, NULL, &self.projected[0], rotated)
         excess = ridge_squares(m, eigenvalues, rotated, gain, ridge, &slope) - target
         if excess < 0:  # no ridge gives norm 1, until M and c have been doubled often enough
             while -target < excess <= DOUBLED_ENOUGH:
@@ -196,5 +197,5 @@ cdef class Direction:
         ridge = solve_ridge(m, eigenvalues, rotated, gain, ridge, target)
         for i in range(m):
             rotated[i] *= odds * gain * (gain * eigenvalues[i] / (gain * eigenvalues[i] + ridge))
-        gemv(c"N", m, m, 1, &self.square[0], m, rotated, 0, &self.projected[0])
+        vector_product(m, m, &self.square[0], m, rotated, &self.projected[0])
         return gain

@@ -10,6 +10,7 @@ cdef class Path:
     cdef double threshold  # eta, or the false discovery rate
     cdef bint by_fdr, by_simpls
     cdef Py_ssize_t n_usable  # variables that vary in training
+    cdef double noise  # a Z with nothing larger holds only rounding errors
     cdef Py_ssize_t step
     cdef bint ran_out  # the last step found no rank left
     cdef bint untrusted  # the covariance form failed: start again from the columns

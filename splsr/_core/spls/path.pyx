@@ -1,12 +1,12 @@
 """One path of sparse PLS: select variables, refit dense PLS on all so far, and repeat."""
 
-from libc.math cimport sqrt
+from libc.math cimport fabs, sqrt
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from splsr._core.blas cimport gemm
 from splsr._core.columns cimport max_abs
 from splsr._core.heap cimport doubles
+from splsr._core.small cimport outer_product
 from splsr._core.spls.design cimport NOISE, Design
 from splsr._core.spls.direction cimport Direction
 from splsr._core.spls.pls cimport FITTED, UNTRUSTED, Pls
@@ -26,7 +26,8 @@ cdef class Path:
         self.by_fdr, self.by_simpls = settings.by_fdr, settings.select == "simpls"
         self.pls = Pls(steps, settings.fit != "simpls")
         self.gram = np.empty(n * n if gram_pays else 1)
-        self.active, self.joined = np.empty(direction.p, np.intp), np.zeros(direction.p, np.intc)
+        self.active = np.empty(direction.p + 1, np.intp)  # with room for a rejected candidate
+        self.joined = np.zeros(direction.p, np.intc)
         self.residuals = np.empty(max(n * direction.q, 1))
 
     cdef void bind(self, const Design* design) noexcept nogil:
@@ -35,6 +36,7 @@ cdef class Path:
         self.space.active, self.space.gram = &self.active[0], &self.gram[0]
         for j in range(design.p):
             self.n_usable += design.squares[j] > 0
+        self.noise = NOISE * sqrt(max_abs(design.p, design.squares) * design.y_squares)
 
     cdef bint is_open(self) noexcept nogil:
         # Whether any variable is left to join.
@@ -54,8 +56,8 @@ cdef class Path:
             return 0
         if not self.by_simpls:
             # z -= (X.T @ scores) @ y_loadings.T
-            gemm(c"N", c"T", p, q, self.pls.count, -1, self.pls.scores + self.design.n,
-                 self.space.score_length, self.pls.y_loadings, q, 1, z, p)
+            outer_product(p, q, self.pls.count, -1, self.pls.scores + self.design.n,
+                          self.space.score_length, self.pls.y_loadings, q, True, z, p)
             return 0
         rest = doubles(n_active * q)
         try:
@@ -81,18 +83,20 @@ cdef class Path:
         cdef const Design* design = self.design
         cdef Py_ssize_t j, n_active = self.space.n_active
         cdef double* c = &self.direction.c[0]
-        cdef double noise = NOISE * sqrt(max_abs(design.p, design.squares) * design.y_squares)
-        if not max_abs(design.p * design.q, z) > noise:
+        cdef Py_ssize_t* active = &self.active[0]
+        cdef int* joined = &self.joined[0]
+        if not max_abs(design.p * design.q, z) > self.noise:
             self.ran_out = True
             return n_active
         if self.by_fdr:
             keep_largest(design.p, z, self.discoveries(), c)
         else:
             self.direction.find(z, self.threshold)
-        for j in range(design.p):
-            if c[j] != 0 and self.joined[j] == 0 and design.squares[j] > 0:
-                self.joined[j], self.active[n_active] = <int>self.step, j
-                n_active += 1
+        for j in range(design.p):  # without a branch, which would be mispredicted
+            active[n_active] = j
+            n_active += (fabs(c[j]) > 0) & (joined[j] == 0) & (design.squares[j] > 0)
+        for j in range(self.space.n_active, n_active):
+            joined[active[j]] = <int>self.step
         return n_active
 
     cdef Py_ssize_t discoveries(self) except -1 nogil:
@@ -138,5 +142,5 @@ cdef class Path:
         memcpy(&self.residuals[0], self.design.y, n * q * sizeof(double))
         if n and self.pls.count:
             # residuals -= scores @ y_loadings.T
-            gemm(c"N", c"T", n, q, self.pls.count, -1, self.pls.scores, self.space.score_length,
-                 self.pls.y_loadings, q, 1, &self.residuals[0], n)
+            outer_product(n, q, self.pls.count, -1, self.pls.scores, self.space.score_length,
+                          self.pls.y_loadings, q, True, &self.residuals[0], n)

@@ -21,6 +21,8 @@ cdef class Pls:
     cdef double* basis  # SIMPLS: the loadings, made orthonormal
     cdef double* cross  # X.T @ Y
     cdef double* deflated
+    cdef double* products  # deflated.T @ deflated
+    cdef double stale_below
     cdef double* work
     cdef double* block
     cdef Py_ssize_t block_size
@@ -32,4 +34,5 @@ cdef class Pls:
 
     cdef int add_component(self) except -1 nogil
     cdef int leading_weights(self, double* weights) except -1 nogil
+    cdef void refresh_products(self) noexcept nogil
     cdef void deflate(self) noexcept nogil

@@ -4,10 +4,14 @@ from libc.math cimport copysign, fabs, sqrt
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from splsr._core.blas cimport dot, gemm, gemv, ger, scal
-from splsr._core.eigen cimport leading_eigenvector
+from splsr._core.blas cimport dot, scal
+from splsr._core.eigen cimport leading_eigenvector, trace
 from splsr._core.heap cimport doubles
 from splsr._core.interrupt cimport check_interrupt
+from splsr._core.simd cimport simd_void
+from splsr._core.small cimport (
+    add_columns, column_dots, inner_product, outer_product, vector_product,
+)
 from splsr._core.spls.design cimport NOISE
 from splsr._core.spls.space cimport Space, apply, cross_products, expand, is_resolved
 
@@ -20,7 +24,7 @@ cdef inline void inners(
     const Space* space, Py_ssize_t m, const double* vectors, const double* b, double* out
 ) noexcept nogil:
     # out = vectors.T @ b
-    gemv(c"T", space.size, m, 1, vectors, space.length, b + space.image, 0, out)
+    column_dots(space.size, m, vectors, space.length, NULL, b + space.image, out)
 
 
 cdef void remove_parts(
@@ -30,7 +34,7 @@ cdef void remove_parts(
     # vector -= parts @ (probes.T @ vector)
     if m:
         inners(space, m, probes, vector, work)
-        gemv(c"N", space.length, m, -1, parts, space.length, work, 1, vector)
+        add_columns(space.length, m, -1, parts, space.length, NULL, work, vector)
 
 
 cdef void append_to_basis(
@@ -44,6 +48,18 @@ cdef void append_to_basis(
         remove_parts(space, m, basis, basis, new, work)
     squares = inner(space, new, new)
     scal(space.length, 1 / sqrt(squares) if squares > 0 else 0, new)
+
+
+cdef simd_void subtract_outer(
+    Py_ssize_t m, Py_ssize_t n, const double* a, const double* b, double* c
+) noexcept nogil:
+    # c -= outer(a, b)
+    cdef Py_ssize_t i, j
+    cdef double factor
+    for j in range(n):
+        factor = b[j]
+        for i in range(m):
+            c[i + j * m] -= a[i] * factor
 
 
 cdef double sign_of_largest(Py_ssize_t n, const double* x) noexcept nogil:
@@ -70,7 +86,8 @@ cdef class Pls:
             2 * side * side + side, space.design.n + space.n_active, length * q, most
         )
         cdef Py_ssize_t size = (
-            most * (3 * length + space.score_length + q + 1) + 2 * length * q + work_size
+            most * (3 * length + space.score_length + q + 1) + 2 * length * q + side * side
+            + work_size
         )
         if size > self.block_size:
             free(self.block)
@@ -84,7 +101,8 @@ cdef class Pls:
         self.score_norms = self.y_loadings + most * q
         self.cross = self.score_norms + most
         self.deflated = self.cross + length * q
-        self.work = self.deflated + length * q
+        self.products = self.deflated + length * q
+        self.work = self.products + side * side
         self.basis = self.work + work_size
         self.space, self.count = space, 0
         cross_products(space, self.cross)
@@ -138,19 +156,27 @@ cdef class Pls:
         if q == 1:
             memcpy(weights, self.deflated, length * sizeof(double))
         elif q <= size:
-            # square = deflated.T @ deflated
-            gemm(c"T", c"N", q, q, size, 1, self.deflated, length,
-                 self.deflated + space.image, length, 0, square, q)
+            self.refresh_products()
+            memcpy(square, self.products, q * q * sizeof(double))
             leading_eigenvector(q, square, vector, spare)
-            gemv(c"N", length, q, 1, self.deflated, length, vector, 0, weights)  # deflated @ vector
+            vector_product(length, q, self.deflated, length, vector, weights)
         else:  # never under GRAM
             # square = deflated @ deflated.T
-            gemm(c"N", c"T", size, size, q, 1, self.deflated, length,
-                 self.deflated, length, 0, square, size)
+            outer_product(size, size, q, 1, self.deflated, length, self.deflated, length,
+                          False, square, size)
             leading_eigenvector(size, square, weights, spare)
             inners(space, q, self.deflated, weights, self.work)
             scal(size, sqrt(dot(q, self.work, self.work)), weights)
         return 0
+
+    cdef void refresh_products(self) noexcept nogil:
+        # SIMPLS keeps deflated.T @ deflated up to date by subtraction, until that loses digits.
+        cdef Py_ssize_t q = self.space.design.q, length = self.space.length
+        if self.count and not self.nipals and trace(q, self.products) > self.stale_below:
+            return
+        inner_product(q, q, self.space.size, self.deflated, length,
+                      self.deflated + self.space.image, length, self.products, q)
+        self.stale_below = trace(q, self.products) / 100
 
     cdef void deflate(self) noexcept nogil:
         cdef const Space* space = self.space
@@ -158,19 +184,19 @@ cdef class Pls:
         cdef double* loading = self.loadings + k * length
         cdef double* newest = self.basis + k * length
         if self.nipals or q == 1:  # for one response the two agree, and this needs no basis
-            # deflated -= outer(loading, y_loading)
-            ger(length, q, -1, loading, self.y_loadings + k * q, self.deflated, length)
+            subtract_outer(length, q, loading, self.y_loadings + k * q, self.deflated)
         else:
             append_to_basis(space, k, self.basis, loading, self.work)
             inners(space, q, self.deflated, newest, self.work)
-            # deflated -= outer(newest, deflated.T @ newest)
-            ger(length, q, -1, newest, self.work, self.deflated, length)
+            subtract_outer(length, q, newest, self.work, self.deflated)
+            if q <= space.size:
+                subtract_outer(q, q, self.work, self.work, self.products)
 
     cdef void coefficients(self, double* out) noexcept nogil:
         # out = weights @ y_loadings.T, an n_active x q matrix
         cdef Py_ssize_t q = self.space.design.q, length = self.space.length
-        gemm(c"N", c"T", length, q, self.count, 1, self.weights, length, self.y_loadings, q,
-             0, self.work, length)
+        outer_product(length, q, self.count, 1, self.weights, length, self.y_loadings, q,
+                      False, self.work, length)
         expand(self.space, q, self.work, out)
 
     cdef int unspanned_cross(self, double* out) except -1 nogil:

@@ -2,37 +2,13 @@
 
 from libc.string cimport memset
 
-from splsr._core.blas cimport dot, gemm, gemv
 from splsr._core.interrupt cimport check_interrupt
 from splsr._core.simd cimport simd_void
+from splsr._core.small cimport add_columns, column_dots, inner_product
 
 cdef enum:
+    CACHED_VALUES = 1 << 14
     BLOCK_VALUES = 1 << 22  # of x, between two looks at the clock
-
-
-cdef simd_void combine_loop(
-    Py_ssize_t n, const double* x, Py_ssize_t count, const Py_ssize_t* columns,
-    const double* coefficients, double* out,
-) noexcept nogil:
-    cdef Py_ssize_t i, j = 0
-    cdef const double* a
-    cdef const double* b
-    cdef const double* c
-    cdef const double* d
-    cdef double times_a, times_b, times_c, times_d
-    while j + 4 <= count:  # four columns share each load and store of `out`
-        a, b = x + columns[j] * n, x + columns[j + 1] * n
-        c, d = x + columns[j + 2] * n, x + columns[j + 3] * n
-        times_a, times_b = coefficients[j], coefficients[j + 1]
-        times_c, times_d = coefficients[j + 2], coefficients[j + 3]
-        for i in range(n):
-            out[i] += (times_a * a[i] + times_b * b[i]) + (times_c * c[i] + times_d * d[i])
-        j += 4
-    while j < count:
-        a, times_a = x + columns[j] * n, coefficients[j]
-        for i in range(n):
-            out[i] += times_a * a[i]
-        j += 1
 
 
 cdef void combine(
@@ -40,18 +16,23 @@ cdef void combine(
     const double* coefficients, double* out,
 ) noexcept nogil:
     memset(out, 0, n * sizeof(double))
-    combine_loop(n, x, count, columns, coefficients, out)
+    add_columns(n, count, 1, x, n, columns, coefficients, out)
 
 
 cdef void correlate(
     Py_ssize_t n, const double* x, const double* weight, Py_ssize_t count,
     const Py_ssize_t* columns, Py_ssize_t m, const double* vectors, Py_ssize_t stride, double* out,
 ) noexcept nogil:
-    cdef Py_ssize_t j, k, column
-    for j in range(count):
-        column = columns[j]
+    cdef Py_ssize_t j, k, first = 0, size
+    while first < count:  # all the vectors meet a block of columns while it is in the cache
+        size = min(max(CACHED_VALUES // n, 4), count - first)
         for k in range(m):
-            out[j + k * count] = weight[column] * dot(n, x + column * n, vectors + k * stride)
+            column_dots(n, size, x, n, columns + first, vectors + k * stride,
+                        out + first + k * count)
+        first += size
+    for k in range(m):
+        for j in range(count):
+            out[j + k * count] *= weight[columns[j]]
 
 
 cdef simd_void shift_and_scale(
@@ -93,11 +74,7 @@ cdef int correlate_all(
     while first < p:
         check_interrupt()
         count = min(block, p - first)
-        # out[block] = x[:, block].T @ vectors
-        if m == 1:
-            gemv(c"T", n, count, 1, x + first * n, n, vectors, 0, out + first)
-        else:
-            gemm(c"T", c"N", count, m, n, 1, x + first * n, n, vectors, n, 0, out + first, p)
+        inner_product(count, m, n, x + first * n, n, vectors, n, out + first, p)
         for k in range(m):
             part = out + first + k * p
             multiply_loop(count, part, weight + first, part)

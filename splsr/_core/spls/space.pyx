@@ -1,16 +1,14 @@
 """The active columns of X, in whichever form is cheapest to multiply by."""
 
 from libc.stdlib cimport free
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
-from splsr._core.blas cimport dot, symv, syrk
+from splsr._core.blas cimport dot, symv
 from splsr._core.heap cimport doubles
 from splsr._core.interrupt cimport check_interrupt
+from splsr._core.small cimport add_gram, gram_panel
 from splsr._core.spls.design cimport Design
 from splsr._core.spls.products cimport combine, correlate, gather, multiply
-
-cdef enum:
-    PANEL = 256  # columns added to the Gram matrix at once
 
 # A sum of squares below this share of its terms is not trusted. Forms that hold products of X
 # with itself lose twice the digits, and give way to COLUMNS while half of them are left.
@@ -35,16 +33,17 @@ cdef int update(Space* space, Form form, Py_ssize_t n_active) except -1 nogil:
 
 cdef int add_to_gram(Space* space) except -1 nogil:
     cdef const Design* design = space.design
-    cdef Py_ssize_t n = design.n, count
-    cdef double* panel = doubles(n * PANEL)
+    cdef Py_ssize_t n = design.n, width = gram_panel(n), count
+    cdef double* panel = doubles(n * width)
+    if space.n_in_gram == 0:
+        memset(space.gram, 0, n * n * sizeof(double))
     try:
         while space.n_in_gram < space.n_active:
             check_interrupt()
-            count = min(<Py_ssize_t>PANEL, space.n_active - space.n_in_gram)
+            count = min(width, space.n_active - space.n_in_gram)
             gather(n, design.x, design.mean, design.weight, count,
                    space.active + space.n_in_gram, panel)
-            # gram += panel @ panel.T
-            syrk(c"N", n, count, 1, panel, n, 1 if space.n_in_gram else 0, space.gram, n)
+            add_gram(n, count, panel, space.gram)
             space.n_in_gram += count
     finally:
         free(panel)

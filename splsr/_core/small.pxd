@@ -1,0 +1,37 @@
+# Products of matrices so small or so thin that BLAS would spend most of its time setting up and
+# packing them. Matrices are column-major. Larger shapes are passed on to BLAS.
+
+# c = alpha * a @ b.T, or c += if `add`, for an m x k matrix a and an n x k matrix b
+cdef void outer_product(
+    Py_ssize_t m, Py_ssize_t n, Py_ssize_t k, double alpha, const double* a, Py_ssize_t lda,
+    const double* b, Py_ssize_t ldb, bint add, double* c, Py_ssize_t ldc,
+) noexcept nogil
+
+# c = a.T @ b, for a k x m matrix a and a k x n matrix b of few columns
+cdef void inner_product(
+    Py_ssize_t m, Py_ssize_t n, Py_ssize_t k, const double* a, Py_ssize_t lda,
+    const double* b, Py_ssize_t ldb, double* c, Py_ssize_t ldc,
+) noexcept nogil
+
+# c += a @ a.T, for an n x k matrix a. Only the lower triangle of c is then valid.
+cdef void add_gram(Py_ssize_t n, Py_ssize_t k, const double* a, double* c) noexcept nogil
+
+# The k at which add_gram is quickest.
+cdef Py_ssize_t gram_panel(Py_ssize_t n) noexcept nogil
+
+# out += alpha * a[:, columns] @ x, for n columns of m rows. NULL means the first n.
+cdef void add_columns(
+    Py_ssize_t m, Py_ssize_t n, double alpha, const double* a, Py_ssize_t lda,
+    const Py_ssize_t* columns, const double* x, double* out,
+) noexcept nogil
+
+# out = a[:, columns].T @ x, likewise
+cdef void column_dots(
+    Py_ssize_t m, Py_ssize_t n, const double* a, Py_ssize_t lda, const Py_ssize_t* columns,
+    const double* x, double* out,
+) noexcept nogil
+
+# out = a @ x, for an m x n matrix a
+cdef void vector_product(
+    Py_ssize_t m, Py_ssize_t n, const double* a, Py_ssize_t lda, const double* x, double* out
+) noexcept nogil

@@ -1,0 +1,228 @@
+"""Matrix products that read their operands in place, in tiles that fit the registers."""
+
+from libc.string cimport memset
+
+from splsr._core.blas cimport gemm, syrk
+from splsr._core.simd cimport fused_void, inlined_void
+
+import numpy as np
+
+cdef extern from "lanes.h" nogil:
+    ctypedef struct Lanes:
+        pass
+    Lanes lanes_at(const double* x)
+    Lanes lanes_of(double x)
+    Lanes lanes_plus_product(Lanes total, Lanes a, Lanes b)
+    void lanes_store(Lanes x, double* out)
+
+cdef enum:
+    LANES = 4
+    TALL = 3  # a tile's rows, in Lanes, at most
+    WIDE = 4  # a tile's columns
+    SMALL_FACTOR = 4096  # values in a matrix that stays in the first-level cache
+    SMALL_GRAM = 160  # the order of a Gram matrix that stays in the second
+
+# A matrix whose entry (i, j) is data[i * down + j * across], so that a transpose is free.
+cdef struct Strided:
+    double* data
+    Py_ssize_t down, across
+
+# c = alpha * a @ b, for an m x n matrix c and an inner size k. `a` has `padded` >= 4 rows.
+cdef struct Product:
+    Py_ssize_t m, padded, n, k
+    double alpha
+    const double* a
+    Py_ssize_t lda
+    Strided b, c
+    bint add
+
+
+cdef inline inlined_void store(
+    const Product* task, const Lanes* sums, Py_ssize_t row, Py_ssize_t done, Py_ssize_t column
+) noexcept nogil:
+    # Write the sums for four rows of c, but for the first `done`.
+    cdef double* c = task.c.data + row * task.c.down + column * task.c.across
+    cdef double[LANES] values
+    cdef Lanes before
+    cdef Py_ssize_t i
+    if done <= 0 and task.c.down == 1 and row + LANES <= task.m:
+        before = lanes_at(c) if task.add else lanes_of(0)
+        lanes_store(lanes_plus_product(before, sums[0], lanes_of(task.alpha)), c)
+        return
+    lanes_store(sums[0], values)
+    for i in range(LANES):
+        if i >= done and row + i < task.m:
+            c[i * task.c.down] = task.alpha * values[i] + (c[i * task.c.down] if task.add else 0)
+
+
+cdef inline inlined_void tile(
+    const Product* task, Py_ssize_t tall, Py_ssize_t first, Py_ssize_t left
+) noexcept nogil:
+    # `tall` is a constant in each caller, so that the sums stay in registers. A tile at the edge
+    # moves up over rows that are done, and repeats the last column; neither is stored.
+    cdef Py_ssize_t i, j, step, top = min(first, task.padded - tall * LANES)
+    cdef Lanes[WIDE][TALL] sums
+    cdef Lanes factor
+    cdef const double* b[WIDE]
+    cdef const double* a = task.a + top
+    for j in range(WIDE):
+        b[j] = task.b.data + min(left + j, task.n - 1) * task.b.across
+        for i in range(tall):
+            sums[j][i] = lanes_of(0)
+    for step in range(task.k):
+        for j in range(WIDE):
+            factor = lanes_of(b[j][step * task.b.down])
+            for i in range(tall):
+                sums[j][i] = lanes_plus_product(sums[j][i], lanes_at(a + i * LANES), factor)
+        a += task.lda
+    for j in range(WIDE):
+        for i in range(tall):
+            if left + j < task.n:
+                store(task, &sums[j][i], top + i * LANES, first - top - i * LANES, left + j)
+
+
+cdef fused_void tiles(Product task, bint lower) noexcept nogil:
+    cdef Py_ssize_t strip, left, top, tall
+    for strip in range((task.n + WIDE - 1) // WIDE):
+        left = strip * WIDE
+        top = left if lower else 0
+        while top < task.m:
+            tall = min((task.m - top + LANES - 1) // LANES, task.padded // LANES, <Py_ssize_t>TALL)
+            if tall == 3:
+                tile(&task, 3, top, left)
+            elif tall == 2:
+                tile(&task, 2, top, left)
+            else:
+                tile(&task, 1, top, left)
+            top += tall * LANES
+
+
+cdef void outer_product(
+    Py_ssize_t m, Py_ssize_t n, Py_ssize_t k, double alpha, const double* a, Py_ssize_t lda,
+    const double* b, Py_ssize_t ldb, bint add, double* c, Py_ssize_t ldc,
+) noexcept nogil:
+    if m < LANES or m * k > SMALL_FACTOR:
+        gemm(c"N", c"T", m, n, k, alpha, a, lda, b, ldb, add, c, ldc)
+    else:
+        tiles(Product(m, m, n, k, alpha, a, lda, Strided(<double*>b, ldb, 1), Strided(c, 1, ldc),
+                      add), False)
+
+
+cdef void inner_product(
+    Py_ssize_t m, Py_ssize_t n, Py_ssize_t k, const double* a, Py_ssize_t lda,
+    const double* b, Py_ssize_t ldb, double* c, Py_ssize_t ldc,
+) noexcept nogil:
+    # As c.T = b.T @ a, which copies only b.
+    cdef double[SMALL_FACTOR] turned
+    cdef Py_ssize_t j, step, padded = (n + LANES - 1) // LANES * LANES
+    if n == 1:
+        column_dots(k, m, a, lda, NULL, b, c)
+    elif padded * k > SMALL_FACTOR:
+        gemm(c"T", c"N", m, n, k, 1, a, lda, b, ldb, 0, c, ldc)
+    else:
+        memset(turned, 0, padded * k * sizeof(double))
+        for j in range(n):
+            for step in range(k):
+                turned[j + step * padded] = b[step + j * ldb]
+        tiles(Product(n, padded, m, k, 1, &turned[0], padded, Strided(<double*>a, 1, lda),
+                      Strided(c, ldc, 1), False), False)
+
+
+cdef Py_ssize_t gram_panel(Py_ssize_t n) noexcept nogil:
+    return 32 if n <= SMALL_GRAM else 256
+
+
+cdef void add_gram(Py_ssize_t n, Py_ssize_t k, const double* a, double* c) noexcept nogil:
+    if LANES <= n <= SMALL_GRAM:
+        tiles(Product(n, n, n, k, 1, a, n, Strided(<double*>a, n, 1), Strided(c, 1, n), True), True)
+    else:
+        syrk(c"N", n, k, 1, a, n, 1, c, n)
+
+
+cdef inline const double* column(
+    const double* a, Py_ssize_t lda, const Py_ssize_t* columns, Py_ssize_t j
+) noexcept nogil:
+    return a + lda * (j if columns == NULL else columns[j])
+
+
+cdef fused_void add_columns_loop(
+    Py_ssize_t m, Py_ssize_t n, double alpha, const double* a, Py_ssize_t lda,
+    const Py_ssize_t* columns, const double* x, double* out,
+) noexcept nogil:
+    # Several columns share each load and store of `out`.
+    cdef const double* parts[WIDE]
+    cdef double[WIDE] factors
+    cdef double total
+    cdef Py_ssize_t strip, i, j, place
+    for strip in range((n + WIDE - 1) // WIDE):
+        for j in range(WIDE):
+            place = strip * WIDE + j
+            parts[j] = column(a, lda, columns, min(place, n - 1))
+            factors[j] = alpha * x[place] if place < n else 0
+        for i in range(m):
+            total = out[i]
+            for j in range(WIDE):
+                total += factors[j] * parts[j][i]
+            out[i] = total
+
+
+cdef void add_columns(
+    Py_ssize_t m, Py_ssize_t n, double alpha, const double* a, Py_ssize_t lda,
+    const Py_ssize_t* columns, const double* x, double* out,
+) noexcept nogil:
+    add_columns_loop(m, n, alpha, a, lda, columns, x, out)
+
+
+cdef void vector_product(
+    Py_ssize_t m, Py_ssize_t n, const double* a, Py_ssize_t lda, const double* x, double* out
+) noexcept nogil:
+    memset(out, 0, m * sizeof(double))
+    add_columns_loop(m, n, 1, a, lda, NULL, x, out)
+
+
+cdef fused_void column_dots_loop(
+    Py_ssize_t m, Py_ssize_t n, const double* a, Py_ssize_t lda, const Py_ssize_t* columns,
+    const double* x, double* out,
+) noexcept nogil:
+    cdef const double* parts[WIDE]
+    cdef Lanes[WIDE] sums
+    cdef double[LANES] values
+    cdef double total
+    cdef Py_ssize_t strip, block, i, j, whole = m // LANES * LANES
+    for strip in range((n + WIDE - 1) // WIDE):
+        for j in range(WIDE):
+            parts[j] = column(a, lda, columns, min(strip * WIDE + j, n - 1))
+            sums[j] = lanes_of(0)
+        for block in range(m // LANES):
+            i = block * LANES
+            for j in range(WIDE):
+                sums[j] = lanes_plus_product(sums[j], lanes_at(parts[j] + i), lanes_at(x + i))
+        for j in range(WIDE):
+            lanes_store(sums[j], values)
+            total = (values[0] + values[2]) + (values[1] + values[3])
+            for i in range(whole, m):
+                total += parts[j][i] * x[i]
+            if strip * WIDE + j < n:
+                out[strip * WIDE + j] = total
+
+
+cdef void column_dots(
+    Py_ssize_t m, Py_ssize_t n, const double* a, Py_ssize_t lda, const Py_ssize_t* columns,
+    const double* x, double* out,
+) noexcept nogil:
+    column_dots_loop(m, n, a, lda, columns, x, out)
+
+
+def products(const double[::1, :] a, const double[::1, :] b):
+    """a @ b.T, a.T @ b, the lower triangle of a @ a.T, and a @ b[0], for two equal shapes."""
+    cdef Py_ssize_t m = a.shape[0], k = a.shape[1]
+    if b.shape[0] != m or b.shape[1] != k or m * k == 0:
+        raise ValueError("the shapes differ, or are empty")
+    cdef double[::1, :] outer = np.empty((m, m)).T, inner = np.empty((k, k)).T
+    cdef double[::1, :] gram = np.zeros((m, m)).T
+    cdef double[::1] row = np.array(b[0]), vector = np.empty(m)
+    outer_product(m, m, k, 1, &a[0, 0], m, &b[0, 0], m, False, &outer[0, 0], m)
+    inner_product(k, k, m, &a[0, 0], m, &b[0, 0], m, &inner[0, 0], k)
+    add_gram(m, k, &a[0, 0], &gram[0, 0])
+    vector_product(m, k, &a[0, 0], m, &row[0], &vector[0])
+    return np.array(outer), np.array(inner), np.tril(gram), np.array(vector)
