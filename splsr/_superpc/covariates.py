@@ -13,6 +13,8 @@ from splsr._common.classes import as_classes
 from splsr._common.errors import counted, listed, quoted
 from splsr._common.inputs import as_vector, check_same_order, to_pandas
 
+_FEW_LEVELS = 10
+
 
 @dataclass(frozen=True)
 class Covariate:
@@ -61,8 +63,7 @@ def _is_categorical(series: Any, name: str) -> bool:
     # IDs, and numbers that were read as text, are mistakes and not categories.
     text = series.dropna().astype(str)
     as_numbers = pd.to_numeric(text.str.replace(",", "."), errors="coerce").notna()
-    many = text.nunique() > max(len(text) / 2, 5)
-    if many and (text.is_unique or as_numbers.mean() > 0.5):
+    if text.nunique() > _FEW_LEVELS and (text.is_unique or as_numbers.mean() > 0.5):
         diagnosis.refuse_text(series.to_frame(), 0, name)
     return True
 

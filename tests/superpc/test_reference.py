@@ -1,0 +1,6 @@
+from support.reference import assert_matches_r, reference_cases
+
+
+@reference_cases("superpc")
+def test_matches_r(case):
+    assert_matches_r(case)
