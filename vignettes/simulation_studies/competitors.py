@@ -37,7 +37,8 @@ def _splits(folds: Folds, n: int) -> list[tuple[NDArray[np.intp], NDArray[np.int
     return [(np.setdiff1d(np.arange(n), rows), rows) for rows in folds]
 
 
-def _tuned(path: Path, x: Floats, y: Floats, folds: Folds) -> Floats:
+def cv_errors(path: Path, x: Floats, y: Floats, folds: Folds) -> Floats:
+    """The held-out sum of squared errors at each point of the path."""
     errors = []
     for kept, rows in _splits(folds, len(y)):
         x_kept, y_mean = x[kept], y[kept].mean()
@@ -46,8 +47,11 @@ def _tuned(path: Path, x: Floats, y: Floats, folds: Folds) -> Floats:
         predictions = y_mean + path(x_kept, y[kept] - y_mean) @ (x[rows] - x_mean).T
         errors.append(((predictions - y[rows]) ** 2).sum(axis=1))
     shortest = min(map(len, errors))
-    best = np.sum([error[:shortest] for error in errors], axis=0).argmin()
-    return path(x - x.mean(axis=0), y - y.mean())[best]
+    return np.sum([error[:shortest] for error in errors], axis=0)
+
+
+def _tuned(path: Path, x: Floats, y: Floats, folds: Folds) -> Floats:
+    return path(x - x.mean(axis=0), y - y.mean())[cv_errors(path, x, y, folds).argmin()]
 
 
 def _regressed_on(direction: Floats, x: Floats, y: Floats) -> Floats:
@@ -103,17 +107,19 @@ def _mixed_direction(x: Floats, gram: Floats, y: Floats, alpha: float) -> Floats
     return (root @ leading[:, 0]) @ x
 
 
-def _mixed_path(x: Floats, y: Floats) -> Floats:
+def mixed_path(x: Floats, y: Floats) -> Floats:
+    """The `Path` of `mixed_criterion`, by rising supervision."""
     gram = x @ x.T
     return np.array([_regressed_on(_mixed_direction(x, gram, y, a), x, y) for a in _SUPERVISION])
 
 
 def mixed_criterion(x: Floats, y: Floats, folds: Folds) -> Floats:
     """One component by Bair et al.'s mix of variance and covariance, with the mix tuned."""
-    return _tuned(_mixed_path, x, y, folds)
+    return _tuned(mixed_path, x, y, folds)
 
 
-def _shaving_path(x: Floats, y: Floats, alpha: float) -> Floats:
+def shaving_path(x: Floats, y: Floats, alpha: float) -> Floats:
+    """The `Path` of `gene_shaving`, by falling number of genes."""
     p = x.shape[1]
     genes, by_gene, gram, path = np.arange(p), np.ascontiguousarray(x.T), x @ x.T, []
     while len(genes) >= _FEWEST_GENES:
@@ -128,4 +134,4 @@ def _shaving_path(x: Floats, y: Floats, alpha: float) -> Floats:
 
 def gene_shaving(x: Floats, y: Floats, folds: Folds, alpha: float = 0.5) -> Floats:
     """Supervised gene shaving: the mixed criterion, refitted as its smallest loadings go."""
-    return _tuned(partial(_shaving_path, alpha=alpha), x, y, folds)
+    return _tuned(partial(shaving_path, alpha=alpha), x, y, folds)
