@@ -115,6 +115,15 @@ def test_an_exactly_fitted_response():
     assert_allclose([fit.beta[5], fit.mu, fit.rsq], [3, 1, 1])
 
 
+def test_a_variable_that_was_used_up_is_not_selected_again():
+    # R takes its rounding noise for a third component, with slopes near 1e15.
+    y, x = regression_data(40, 60, 2, seed=14)
+    fit = splsr.pocre(y, x, 1.1)
+    assert fit.nCmp == len(fit.A) == 2
+    design = np.c_[np.ones(40), x[:, fit.A]]
+    assert_allclose(fit.predict(x), design @ np.linalg.lstsq(design, y)[0], atol=1e-12)
+
+
 def test_a_constant_response():
     _, x = regression_data(20, 30)
     y = np.full(20, 0.1)
