@@ -270,6 +270,7 @@ except in simulation 2, where it repeats the mixed criterion's entry digit for d
 
 **The other gaps** point to data that differ from the paper's description, as they reach
 scikit-learn's PCR and ridge too. In simulation 2 the leading component is unrelated to y, so PCR
-cannot beat the mean of y, which scores {second:.0f}; the published PCR does. For simulation 3
-the paper gives no coefficients, so we kept those of simulation 1. The mean of y then scores
-{third:.0f}, against 242 for the published PCR, so the paper's signal seems to have been stronger."""
+cannot beat the mean of y, which scores {second:.0f}; the published PCR does.
+For simulation 3 the paper gives no coefficients, so we kept those of simulation 1. The mean of y
+then scores {third:.0f}, against 242 for the published PCR, so the paper's signal seems
+to have been stronger."""
