@@ -75,8 +75,6 @@ def cv_rpls_wide() -> Case:
     data = splsr.datasets.make_allen_univariate(100, 5000, 50, n_test=0, seed=1)
     return Case(
         ours=lambda: splsr.cv_rpls(data.x, data.y, K=range(1, 6), seed=1),
-        limit=Limit(
-            flops=2 * 0.9 * data.x.size * 10 * 9 * 5, why="Xᵀz for each factor of each fit"
-        ),
+        limit=Limit(flops=2 * 0.9 * data.x.size * 10 * 9 * 5, why="Xᵀz for each factor"),
         measure_memory=True,
     )

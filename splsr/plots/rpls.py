@@ -54,6 +54,7 @@ def plot_loadings(
     """
     _require_factors(fit.K)
     loadings, names = np.asarray(fit.loadings), row_labels(fit.loadings)
+    components = range(fit.K) if components is None else components
     p, shown = len(loadings), _names.positions(components, "components", None, fit.K)
     at = np.arange(p) if positions is None else as_vector(positions, "positions").values[:, 0]
     if len(at) != p:
