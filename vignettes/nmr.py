@@ -1,0 +1,160 @@
+"""Classifying NMR spectra with sparse, non-negative, generalized PLS.
+
+Allen et al. (2013) classify neural cells by their NMR spectra, and read the metabolites that matter
+off the loadings. Their spectra are not public, so this page follows their analysis on other data:
+the ¹H NMR spectra of 40 wines from the R package speaq, classified by colour. Our errors therefore
+cannot be compared with the paper's.
+"""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import splsr
+
+QUICK = bool(os.environ.get("SPLSR_QUICK"))
+
+# %% [markdown]
+# ## The spectra
+#
+# As in the paper, we bin each spectrum and divide it by its integral. The Laplacian joins each bin
+# to those less than five bins away, which is also the paper's choice. A factor then responds to
+# peaks, and not to a baseline that neighbouring bins share.
+
+# %%
+wine = splsr.datasets.load_wine_nmr()
+points_per_bin = 8
+ppm = wine.ppm.reshape(-1, points_per_bin).mean(axis=1)
+x = wine.x.to_numpy().reshape(len(wine.x), -1, points_per_bin).sum(axis=2)
+x /= x.sum(axis=1, keepdims=True)
+colour = wine.y.to_numpy()
+
+bin_width = ppm[0] - ppm[1]
+Q = splsr.laplacian(ppm, bandwidth=5 * bin_width)
+print(f"{x.shape[1]} bins of {bin_width:.4f} ppm;", wine.y.value_counts().to_dict())
+
+# %% [markdown]
+# ## Four classifiers
+#
+# Each is linear discriminant analysis on a few factors. Five-fold cross-validation chooses the
+# number of factors and the sparsity, from the training wines alone. When one of the two rosés is
+# left out, the other must stay in every training fold, so we deal the folds ourselves.
+
+# %%
+K = [1, 2] if QUICK else [1, 2, 3, 4]
+SPARSITY = [0.3, 0.7] if QUICK else np.arange(1, 10) / 10
+
+
+def inner_folds(y: np.ndarray) -> list[np.ndarray]:
+    classes = [np.flatnonzero(y == label) for label in np.unique(y)]
+    dealt = np.concatenate([splsr.sample(rows) for rows in classes if len(rows) > 1])
+    return [dealt[start::5] for start in range(5)]
+
+
+def tuned_spls(x: np.ndarray, y: np.ndarray, folds: list[np.ndarray]) -> Any:
+    cv = splsr.cv_splsda(x, y, K=K, eta=SPARSITY, folds=folds)
+    return splsr.splsda(x, y, cv.K_opt, cv.eta_opt)
+
+
+def tuned_rpls(
+    x: np.ndarray, y: np.ndarray, folds: list[np.ndarray], fraction: Any = SPARSITY, **model: Any
+) -> splsr.RplsdaFit:
+    cv = splsr.cv_rplsda(x, y, K=K, fraction=fraction, folds=folds, **model)
+    return splsr.rplsda(x, y, cv.K_opt, fraction=cv.fraction_opt, **model)
+
+
+methods: dict[str, Callable[..., Any]] = {
+    "PLS": partial(tuned_rpls, fraction=0),
+    "SPLS": tuned_spls,
+    "RPLS": tuned_rpls,
+    "sparse non-negative GPLS": partial(tuned_rpls, Q=Q, nonneg=True),
+}
+
+# %% [markdown]
+# ## Leave-one-out error
+#
+# Each wine is predicted by models that were standardised, tuned and fitted without it.
+
+# %%
+splsr.set_seed(1)
+records = []
+for left_out in range(0, len(x), 5 if QUICK else 1):
+    others, labels = np.delete(x, left_out, axis=0), np.delete(colour, left_out)
+    folds, truth = inner_folds(labels), colour[left_out]
+    for name, tuned in methods.items():
+        fit = tuned(others, labels, folds)
+        records.append((name, truth, fit.predict(x[left_out])[0] != truth, len(fit.selected)))
+    records.append(("always the largest class", truth, pd.Series(labels).mode()[0] != truth, 0))
+outcomes = pd.DataFrame(records, columns=["method", "colour", "wrong", "bins"])
+
+# %% [hide]
+colours = sorted(outcomes["colour"].unique())
+print(f"| method | error rate | {' | '.join(f'{c} missed' for c in colours)} | bins (median) |")
+print("| --- " * (len(colours) + 3) + "|")
+for name, own in outcomes.groupby("method", sort=False):
+    missed = [f"{w.sum()} of {len(w)}" for _, w in own.groupby("colour")["wrong"]]
+    cells = [name, f"{own['wrong'].mean():.3f}", *missed, f"{own['bins'].median():.0f}"]
+    print(f"| {' | '.join(cells)} |")
+
+mistakes = outcomes.groupby("method")["wrong"].sum()
+guessed = mistakes.pop("always the largest class")
+print(
+    f"\nThe classifiers make {mistakes.min()} to {mistakes.max()} mistakes in "
+    f"{len(outcomes) // (len(methods) + 1)} wines, against {guessed} for guessing. So few wines "
+    "cannot rank methods that are a mistake or two apart, and a rosé has to be recognised from "
+    "one example. The methods differ more clearly in how many bins they select."
+)
+
+# %% [markdown]
+# ## The loadings
+#
+# This is the paper's Figure 1 for the wines. Three classes differ in two directions, so we fit two
+# factors to all the wines, and cross-validate their sparsity. The left panels show each factor's
+# loadings over the class means. These are on a log scale, because ethanol dwarfs all else.
+# The right panels show the wines' scores.
+
+# %%
+fit = splsr.rplsda(x, colour, K=2, Q=Q, nonneg=True, folds=inner_folds(colour))
+print(fit)
+
+shades = {"red": "#8B1A3A", "rose": "#E58FB0", "white": "#C9A400"}
+figure, axes = plt.subplots(
+    fit.K, 2, figsize=(10, 6), width_ratios=[5, 1], sharex="col", layout="constrained"
+)
+figure.set_label("Non-negative loadings over the mean spectrum of each colour, and the scores")
+for k, (spectra, scores) in enumerate(axes):
+    for place, (label, shade) in enumerate(shades.items()):
+        mean = x[colour == label].mean(axis=0)
+        spectra.semilogy(ppm, mean, color=shade, linewidth=0.8, label=label)
+        own = fit.scores[colour == label, k]
+        scores.plot(place + np.linspace(-0.2, 0.2, len(own)), own, ".", color=shade)
+    loadings = fit.loadings[:, k]
+    used = loadings > 0
+    stems = spectra.twinx()
+    stems.vlines(ppm[used], 0, loadings[used], color="#0072B2", linewidth=1, alpha=0.7)
+    stems.set_ylim(0, 1.6 * loadings.max())
+    stems.set_ylabel("loading", color="#0072B2")
+    spectra.set(title=f"Factor {k + 1}", ylabel="mean intensity", ylim=(1e-6, 1))
+    scores.set(ylabel="score", xticks=range(3), xticklabels=list(shades))
+axes[0, 0].legend(loc="upper left", frameon=False)
+axes[-1, 0].set(xlabel="chemical shift (ppm)", xlim=(ppm[0], ppm[-1]))
+
+# %% [hide]
+for k in range(fit.K):
+    loadings = fit.loadings[:, k]
+    largest = np.argsort(-loadings)[: min(3, np.count_nonzero(loadings))]
+    highest = pd.Series(fit.scores[:, k]).groupby(colour).mean().idxmax()
+    print(
+        f"- Factor {k + 1} selects {np.count_nonzero(loadings)} bins and is highest in {highest} "
+        f"wines. Its largest loadings are at {', '.join(f'{at:.2f}' for at in ppm[largest])} ppm."
+    )
+print(
+    "\nThe bins are standardised, so a faint resonance can carry a large loading. Since no loading "
+    "is negative, a high score means that the selected bins stand above their neighbours. We have "
+    "not aligned the spectra, so loadings beside a strong peak may mark a shift of that peak."
+)
