@@ -43,7 +43,7 @@ LABELS = {
     "intervals": pd.interval_range(0, 3, closed="left"),
     "days": DAYS,
     "irregular times": pd.DatetimeIndex(["2024-01-01 00:00:00.000000001", None, "1900-01-01"]),
-    "zoned times": DAYS.tz_localize(PARIS),
+    "zoned times": DAYS.tz_localize("Europe/Paris"),
     "offset times": DAYS.tz_localize(dt.timezone(dt.timedelta(hours=-3.5))),
     "UTC times": DAYS.tz_localize(dt.UTC).as_unit("s"),
     "durations": pd.to_timedelta([1, 2, 5], unit="h"),

@@ -35,4 +35,8 @@ RESAMPLERS = {
         x, y, splsr.Penalty_matrix([40]), lambda_=[1, 10], ncomp=2, k=3, seed=1
     ),
     "ppls_splines_cv": lambda: splsr.ppls_splines_cv(x.iloc[:, :2], y, ncomp=2, k=3, seed=1),
+    "rpls": lambda: splsr.rpls(x, y, K=2, seed=1),
+    "rplsda": lambda: splsr.rplsda(x, classes, K=1, seed=1),
+    "cv_rpls": lambda: splsr.cv_rpls(x, y, fold=3, K=[1, 2], seed=1),
+    "cv_rplsda": lambda: splsr.cv_rplsda(x, classes, fold=3, K=[1, 2], seed=1),
 }
