@@ -231,8 +231,8 @@ Specificity:
 The paper gives no standard errors here, so the marks overstate the gaps. It also gives no grids or
 stopping rules, which is where we find the causes.
 
-**SPLS by CV** keeps the spurious block more often than in the paper. A block enters whole or not at
-all, and barely moves the error, so chance decides which cell has the least. Taking the sparsest
+**SPLS by CV** keeps the spurious block more often than in the paper. A block tends to enter whole,
+and barely moves the error, so chance decides which cell has the least. Taking the sparsest
 cell within {NEAR_TIE:.0%} of the least gives {error_ratio:.2f} times the test error, and this:
 
 {selection_table(outcomes, near_tie)}
