@@ -3,9 +3,10 @@
 import numpy as np
 
 from splsr._classify.classifier import Classifier, training_labels, with_intercept
-from splsr._classify.reweighting import Solver, checked_settings, union_of_active
+from splsr._classify.reweighting import Contrast, Solver, checked_settings, union_of_active
 from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Indices, Labelled
+from splsr._common.blas_threads import one_blas_thread
 from splsr._common.classes import as_x_classes
 from splsr._common.errors import ConvergenceWarning, counted, warn
 from splsr._common.labels import labelled, labelled_components, labelled_like, take
@@ -98,6 +99,24 @@ class SgplsFit(Classifier):
         return self._report("Sparse generalised PLS", settings)
 
 
+def _warn_of_shortfall(solver: Solver, contrasts: list[Contrast], K: int) -> None:
+    iterations = solver.iterations
+    if not (iterations.converged or iterations.cycled):
+        warn(
+            f"sgpls did not converge in {counted(iterations.sweeps, 'sweep')} (maxstep), and "
+            "returns the update that changed the coefficients least",
+            ConvergenceWarning,
+        )
+    if not any(len(contrast.active) for contrast in contrasts):
+        warn("no variable covaries with the classes, so the model has only intercepts")
+    short = [c.weights.shape[1] for c in contrasts if c.weights.shape[1] < min(K, len(c.active))]
+    if short:
+        warn(
+            f"the data ran out of rank after {counted(min(short), 'component')}, short of K = {K}: "
+            "the classes are fitted exactly, or the selected variables are collinear"
+        )
+
+
 def sgpls(
     x: Data,
     y: Data,
@@ -173,17 +192,10 @@ def sgpls(
 
     data = standardize(table.values, scale_x)
     warn_constant(data.constant, names)
-    solver = Solver(data, classes.codes, n_classes, K, settings)
-    contrasts = solver.fit(K, eta)
-    if not (solver.iterations.converged or solver.iterations.cycled):
-        warn(
-            f"sgpls did not converge in {counted(settings.maxstep, 'sweep')} (maxstep), and "
-            "returns the update that changed the coefficients least",
-            ConvergenceWarning,
-        )
-    short = [c.weights.shape[1] for c in contrasts if c.weights.shape[1] < min(K, len(c.active))]
-    if short:
-        warn(f"the data ran out of rank after {counted(min(short), 'component')}; K is {K}")
+    with one_blas_thread():
+        solver = Solver(data, classes.codes, n_classes, K, settings)
+        contrasts = solver.fit(K, eta)
+    _warn_of_shortfall(solver, contrasts, K)
 
     active = union_of_active(contrasts)
     slopes = np.zeros((p, n_classes - 1))

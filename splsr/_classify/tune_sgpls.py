@@ -10,7 +10,7 @@ from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Indices, Labelled
 from splsr._common.classes import as_x_classes
 from splsr._common.folds import training_rows
-from splsr._common.memory import require_memory
+from splsr._common.memory import memory_limit, require_memory
 from splsr._common.results import result
 from splsr._common.standardize import standardize, warn_constant
 from splsr._common.tasks import Workers
@@ -37,6 +37,11 @@ class SgplsCV(ErrorRates):
     """
 
     err_mat: Labelled
+
+    @property
+    def mspemat(self) -> Labelled:
+        """R's name for `err_mat` when there are more than two classes."""
+        return self.err_mat
 
     def _summary(self) -> list[str]:
         return self._report("Sparse generalised PLS")
@@ -65,6 +70,15 @@ def _score_path(
         errors = log_odds.argmax(axis=1) != codes[held_out]
         outcome[:, k] = errors.mean(), len(union_of_active(contrasts))
     return outcome
+
+
+def _within_memory(workers: Workers, n_tasks: int, floats_each: int) -> Workers:
+    """Each thread copies its training set, so use no more threads than fill half the memory."""
+    require_memory(floats_each, "one fold of cv_sgpls")
+    affordable = max(memory_limit() / 2 / (8 * floats_each), 1)
+    if affordable >= workers.thread_count(n_tasks):
+        return workers
+    return Workers(int(affordable), workers.progress)
 
 
 def cv_sgpls(
@@ -135,7 +149,7 @@ def cv_sgpls(
     n, p = table.values.shape
     grid = checked_grid(classes, p, eta, K, fold, folds, seed)
     tasks = [(held_out, value) for held_out in grid.folds for value in grid.eta]
-    require_memory(workers.thread_count(len(tasks)) * 2 * p * (n + grid.K.max()), "cv_sgpls")
+    workers = _within_memory(workers, len(tasks), 2 * p * (n + int(grid.K.max())))
     warn_constant(np.ptp(table.values, axis=0) == 0, table.columns)
 
     shared = (table.values, classes.codes, grid.K, scale_x, settings)

@@ -56,7 +56,7 @@ def _score_fold(
     errors = np.empty((len(etas), len(Ks)))
     for row, column in np.ndindex(errors.shape):
         raise_if_cancelled()
-        scores = paths.at(row, Ks[column])
+        scores = paths.at(row, int(Ks[column]))
         rule = CLASSIFIERS[classifier](scores[training], known, n_classes)
         errors[row, column] = np.count_nonzero(rule.classify(scores[held_out]) != hidden)
     return errors / len(held_out), paths.sizes[:, Ks - 1]

@@ -150,9 +150,10 @@ def test_a_constant_column_is_named_and_ignored(method):
     assert_allclose(probabilities(fit), probabilities(method(x, y, 2, 0.0)), atol=1e-6)
 
 
-@pytest.mark.filterwarnings("ignore::splsr.SplsrWarning")
 def test_without_information_the_largest_class_wins(method):
-    fit = method(np.ones((12, 2)), [0] * 3 + [1] * 9, 1, 0.5)
+    with pytest.warns(splsr.SplsrWarning, match="constant columns|no variable covaries") as caught:
+        fit = method(np.ones((12, 2)), [0] * 3 + [1] * 9, 1, 0.5)
+    assert any("no variable covaries" in str(warning.message) for warning in caught)
     assert fit.selected == []
     assert fit.predict(np.zeros((2, 2))).tolist() == [1, 1]
     assert np.isfinite(fit.coef()).all()

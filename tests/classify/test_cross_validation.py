@@ -8,16 +8,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.model_selection import StratifiedKFold
 
 import splsr
+from splsr._classify import tune_sgpls
 from splsr._classify.error_rates import Grid, shared_fields
+from splsr._common.tasks import Workers
 from splsr._spls import engine
 from support.classify_oracle import classes
 
 both = pytest.mark.parametrize("tune", [splsr.cv.splsda, splsr.cv.sgpls])
 GRID = {"K": [3, 1], "eta": [0.8, 0.2]}
-
-
-def rates(cv):
-    return cv.mspemat if isinstance(cv, splsr.SplsdaCV) else cv.err_mat
 
 
 def refit_each_fold(method, x, y, cv, **options):
@@ -50,7 +48,7 @@ def test_equals_refitting_each_fold(name, options, shape, n_classes):
     cv = getattr(splsr.cv, name)(x, y, 3, **GRID, **options, seed=1)
     errors, sizes = refit_each_fold(getattr(splsr, name), x, y, cv, **options)
     assert_allclose(cv.fold_errors, errors)
-    assert_allclose(rates(cv), errors.mean(axis=0))
+    assert_allclose(cv.mspemat, errors.mean(axis=0))
     assert_allclose(cv.mean_selected, sizes)
 
 
@@ -83,9 +81,9 @@ def test_threads_labels_and_seeds(tune):
     splsr.set_seed(4)
     plain = tune(x, y, 4, **GRID, n_core=1)
     named = tune(pd.DataFrame(x), np.array(["u", "v", "w"])[y], 4, **GRID, n_core=3, seed=4)
-    assert_array_equal(rates(named), rates(plain))
+    assert_array_equal(named.mspemat, plain.mspemat)
     assert_array_equal(named.mean_selected, plain.mean_selected)
-    assert rates(named).loc[named.eta_opt, named.K_opt] == rates(plain).min()
+    assert named.mspemat.loc[named.eta_opt, named.K_opt] == plain.mspemat.min()
     assert f"eta = {plain.eta_opt}, K = {plain.K_opt}" in repr(pickle.loads(pickle.dumps(named)))
 
 
@@ -102,7 +100,7 @@ def test_takes_a_splitter(tune):
 def test_extreme_units(tune, factor, offset):
     x, y = classes(40, 10, 3)
     plain, moved = (tune(v, y, 4, **GRID, scale_x=False, seed=1) for v in (x, x * factor + offset))
-    assert_array_equal(rates(moved), rates(plain))
+    assert_array_equal(moved.mspemat, plain.mspemat)
 
 
 @both
@@ -111,7 +109,7 @@ def test_a_constant_column_warns_once(tune):
     with pytest.warns(splsr.SplsrWarning, match="constant column") as caught:
         padded = tune(np.c_[x, np.ones(40)], y, 4, **GRID, seed=1)
     assert len(caught) == 1
-    assert_array_equal(rates(padded), rates(tune(x, y, 4, **GRID, seed=1)))
+    assert_array_equal(padded.mspemat, tune(x, y, 4, **GRID, seed=1).mspemat)
 
 
 @both
@@ -130,3 +128,11 @@ def test_refuses_bad_input(tune, change, error, message):
     x, y = classes(20, 30, 2)
     with pytest.raises(error, match=message):
         tune(**{"x": x, "y": y, "fold": 4, **GRID} | change)
+
+
+def test_sgpls_uses_no_more_threads_than_memory_holds(monkeypatch):
+    x, y = classes(40, 100, 2)
+    monkeypatch.setattr(tune_sgpls, "memory_limit", lambda: 10 * x.nbytes)
+    with mock.patch.object(Workers, "run", autospec=True, side_effect=Workers.run) as spy:
+        splsr.cv_sgpls(x, y, 4, **GRID, n_core=8)
+    assert spy.call_args.args[0].n_core == 2
