@@ -118,6 +118,15 @@ def test_a_call_inside_a_task_stays_on_its_worker(client):
     assert os.getpid() not in dict(found)
 
 
+def test_data_lost_between_runs_are_sent_again(client, tmp_path):
+    traced, workers = remote.Traced(tmp_path / "arrivals"), Workers()
+    with on_dask():
+        workers.run(remote.process_id, range(2), [traced])
+        client.restart_workers(list(client.nthreads()), timeout=120)
+        ran_on = workers.run(remote.process_id, range(2), [traced])
+    assert set(ran_on) <= set(worker_ids(client)) & set(traced.arrivals())
+
+
 @pytest.mark.parametrize("deaths", [1, 2], ids=["one worker", "both workers"])
 def test_workers_may_die_mid_run(client, deaths, tmp_path):
     data, markers = splsr.datasets.make_bair(p=300, seed=1), [tmp_path / "a", tmp_path / "b"]
