@@ -98,9 +98,9 @@ def component_path(
     return path
 
 
-def path_size(p: int, n: int, n_thresholds: int, n_components: int) -> int:
+def path_size(x: Floats, n_thresholds: int, n_components: int) -> int:
     """An upper bound on the numbers that one `component_path` holds."""
-    return 3 * n * (min(p, n) + n_thresholds * n_components)
+    return 3 * int(x.shape[1]) * (int(min(x.shape)) + n_thresholds * n_components)
 
 
 def quantile_groups(values: Floats, training: Floats, n_class: int) -> Indices:

@@ -119,7 +119,7 @@ def superpc_lrtest_curv(
     basis = pooled(cohort.x.take(kept).values, unlabeled, object.features, p, kept)
     x, n_basis = side_by_side(basis, test.x.values), basis.shape[1]
     n_components = min(n_components, *basis.shape)
-    require_memory(path_size(*x.shape, len(thresholds), n_components), "this curve")
+    require_memory(path_size(x, len(thresholds), n_components), "this curve")
     counts = p - np.searchsorted(ranked, thresholds, "left")
     training, others = np.split(np.arange(x.shape[1]), [n_basis])
     path = component_path(x, strength[kept], counts, training, others, n_components)

@@ -89,7 +89,7 @@ def _independent(columns: Floats) -> list[int]:
     """The columns that earlier ones do not explain."""
     kept: list[int] = []
     for j, column in enumerate(columns.T):
-        unexplained = np.linalg.qr(columns[:, [*kept, j]], mode="r")[-1, -1]
+        unexplained = np.linalg.qr(columns[:, [*kept, j]]).R[-1, -1]
         if abs(unexplained) > _DEPENDENT * np.linalg.norm(column) and len(kept) < len(column) - 1:
             kept.append(j)
     return kept

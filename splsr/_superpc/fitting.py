@@ -32,7 +32,7 @@ class Estimates:
     @property
     def estimated(self) -> Mask:
         """Which terms were estimated."""
-        mask: Mask = (self.se > 0).any(axis=1)
+        mask: Mask = self.se.max(axis=1) > 0
         return mask
 
 

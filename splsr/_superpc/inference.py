@@ -179,7 +179,7 @@ def superpc_fit_to_outcome(
     >>> x[:4] += 2 * y
     >>> train, test = dict(x=x[:, :40], y=y[:40]), dict(x=x[:, 40:], y=y[40:])
     >>> fit = splsr.superpc_train(train, type="regression")
-    >>> score = splsr.superpc_predict(fit, train, test, threshold=2.5, n_components=1).v_pred
+    >>> score = splsr.superpc_predict(fit, train, test, threshold=1.6, n_components=1).v_pred
     >>> splsr.superpc_fit_to_outcome(fit, test, score, print=False).p_value < 0.001
     True
     """

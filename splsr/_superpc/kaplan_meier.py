@@ -9,7 +9,7 @@ def kaplan_meier(time: Floats, status: Floats) -> tuple[Floats, Floats]:
     """The distinct times, and the estimated probability of surviving beyond each."""
     times, which, leaving = np.unique(time, return_inverse=True, return_counts=True)
     at_risk = np.cumsum(leaving[::-1])[::-1]
-    return times, np.cumprod(1 - np.bincount(which, status) / at_risk)
+    return times, np.cumprod(1 - np.bincount(which, status) / at_risk, dtype=np.float64)
 
 
 def expected_times(time: Floats, status: Floats) -> Floats:

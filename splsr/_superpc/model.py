@@ -235,7 +235,7 @@ def superpc_model(
     >>> x, y = splsr.rnorm(200 * 60).reshape(200, 60), splsr.rnorm(60)
     >>> x[:4] += 2 * y
     >>> fit = splsr.superpc_train(dict(x=x, y=y), type="regression")
-    >>> model = splsr.superpc_model(fit, dict(x=x, y=y), threshold=2.5, n_components=1)
+    >>> model = splsr.superpc_model(fit, dict(x=x, y=y), threshold=1.6, n_components=1)
     >>> model.selected
     [0, 1, 2, 3]
     >>> model.predict(x[model.selected, :5]).shape

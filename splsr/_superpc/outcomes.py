@@ -157,7 +157,8 @@ class Classification(Outcome):
     @cached_property
     def present(self) -> Indices:
         """The samples' classes, renumbered over those that occur among them."""
-        return np.unique(self.codes[self.samples], return_inverse=True)[1]
+        codes: Indices = np.unique(self.codes[self.samples], return_inverse=True)[1]
+        return codes
 
     @property
     def n_predictors(self) -> int:

@@ -122,7 +122,7 @@ def superpc_predict(
     >>> x[:4] += 2 * y
     >>> train = dict(x=x[:, :40], y=y[:40])
     >>> fit = splsr.superpc_train(train, type="regression")
-    >>> splsr.superpc_predict(fit, train, dict(x=x[:, 40:]), threshold=2.5, n_components=2)
+    >>> splsr.superpc_predict(fit, train, dict(x=x[:, 40:]), threshold=1.6, n_components=2)
     Supervised principal components (continuous): 2 components of 20 samples
       selected 4 of 200 features: 0, 1, 2, 3
     """

@@ -7,7 +7,7 @@ import numpy as np
 
 from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Indices
-from splsr._common.errors import counted
+from splsr._common.errors import counted, warn
 from splsr._common.folds import training_rows
 from splsr._common.memory import require_memory
 from splsr._common.results import result
@@ -168,6 +168,8 @@ def superpc_predict_red_cv(
     for j in range(n_fold):
         import_cv[used[kept[j]], j] = scores[j]
     mean, lower, upper = geometric_mean(np.array(statistics))
+    if np.isnan(mean).all():
+        warn("no fold gave a statistic: use fewer folds, a lower threshold or less shrinkage")
     return SuperpcReducedCV(
         shrinkages=fitred.shrinkages.copy(),
         lrtest_reduced=mean,

@@ -94,6 +94,8 @@ def superpc_train(data: Any, type: str = "survival", s0_perc: float | None = Non
     if s0_perc is not None:
         s0_perc = parameters.number(s0_perc, "s0_perc", high=1)
     cohort = as_cohort(data, type, "data")
+    if cohort.outcome.n_predictors + 1 == len(cohort.outcome.samples):
+        raise ValueError("data['y'] needs a class with 2 samples, but all its labels differ")
     scores, constant = feature_scores(cohort.x.values, cohort.outcome, s0_perc)
     if constant.all():
         raise ValueError("every feature of data['x'] is constant")

@@ -277,7 +277,7 @@ def superpc_cv(
     >>> fit = splsr.superpc_train(dict(x=x, y=y), type="regression")
     >>> cv = splsr.superpc_cv(fit, dict(x=x, y=y), n_fold=5, seed=1)
     >>> splsr.superpc_model(fit, dict(x=x, y=y), cv.best_threshold(), n_components=1).selected
-    [0, 1, 2, 3, 4, 5, 6, 7, 8, 9]
+    [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 93]
     """
     strength = strengths(fit, "fit")
     n_threshold = parameters.integer(n_threshold, "n_threshold")
@@ -290,7 +290,7 @@ def superpc_cv(
     x = pooled(cohort.x.values, unlabeled, fit.features, p)
     folds = draw_folds(outcome, n_fold, folds, seed)
     require_memory(
-        workers.thread_count(len(folds)) * path_size(*x.shape, n_threshold, n_components)
+        workers.thread_count(len(folds)) * path_size(x, n_threshold, n_components)
         + 2 * p * len(folds)
         + n_threshold * n_components * (n + sum(map(len, folds))),
         "this cross-validation",

@@ -37,7 +37,7 @@ def _draw_critical_value(ax: Axes, type: str, df: int, n: float, line_colour: st
         value = special.fdtri(df, n - 1 - df, 1 - _LEVEL)
     else:
         return
-    ax.axhline(value, color=line_colour, linestyle="--", linewidth=0.9)
+    ax.axhline(float(value), color=line_colour, linestyle="--", linewidth=0.9)
 
 
 def _label_counts(ax: Axes, places: Floats, counts: Any, most: int) -> None:

@@ -192,6 +192,7 @@ def with_competitor(values):
     [
         (lambda: superpc.train(DATA, "regression"), "has a censoring_status"),
         (lambda: superpc.train({"x": DATA["x"], "y": np.ones(60)}, "regression"), "y is constant"),
+        (lambda: superpc.train({"x": DATA["x"], "y": PATIENTS}, "classification"), "labels differ"),
         (lambda: superpc.train(DATA, s0_perc=50), "s0_perc <= 1"),
         (lambda: superpc.train(DATA["x"]), "must be a dict"),
         (lambda: superpc.predict(DATA, FIT, DATA, 1), "result of superpc_train"),

@@ -87,9 +87,11 @@ def test_a_repeated_singular_value_is_found_every_time():
     rng = np.random.default_rng(0)
     noise = rng.normal(size=(100, 99))
     v, u = np.linalg.qr(noise - noise.mean(axis=0))[0], np.linalg.qr(rng.normal(size=(150, 99)))[0]
-    singular = np.r_[10, 9.99, 9.99, 9.9 * 0.6 ** np.linspace(0, 25, 96)]
     everything = np.arange(150), np.array([150]), np.arange(100), 100
-    assert_allclose(nested_components(u * singular @ v.T, *everything, 3)[1][0], singular[:3])
+    # Whether rounding reveals the second copy to Lanczos's method depends on the gap below it.
+    for next_largest in np.linspace(5, 9, 15):
+        singular = np.r_[10, 10, 9.9, 9.8, np.linspace(next_largest, 1, 95)]
+        assert_allclose(nested_components(u * singular @ v.T, *everything, 3)[1][0], singular[:3])
 
 
 @every_type
@@ -177,6 +179,8 @@ def test_leave_one_out_has_only_prevalidated_statistics():
     assert cv.best_threshold(cv_type="preval") == cv.thresholds[cv.scor_preval[0].argmax()]
     with pytest.raises(ValueError, match="the folds allow none"):
         cv.best_threshold()
+    with pytest.warns(SplsrWarning, match="no fold gave a statistic"):
+        superpc.predict_red_cv(superpc.predict_red(fit, data, data, 0.3), cv, data, 0.3)
 
 
 @may_warn
