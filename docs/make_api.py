@@ -101,7 +101,8 @@ def pages() -> dict[str, str]:
     grouped = defaultdict(list)
     for name, value in sorted(public_objects(), key=lambda item: inspect.isclass(item[1])):
         parts = value.__module__.split(".")
-        grouped[parts[2] if parts[1] == "plots" else parts[1].lstrip("_")].append((name, value))
+        home = parts[2] if parts[1] == "plots" else parts[1]
+        grouped[home.strip("_").partition("_")[0]].append((name, value))
     texts, index = {}, ["| page | holds |", "|---|---|"]
     for page in sorted(grouped, key=list(PAGES).index):
         blocks = [f"# {PAGES[page]}", NOTICE]

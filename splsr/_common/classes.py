@@ -26,6 +26,8 @@ def _as_series(y: Data, name: str) -> tuple[Labelled, Labels]:
     if not isinstance(y, pd.Series | pd.DataFrame | pd.Index | pd.api.extensions.ExtensionArray):
         # As objects, so that a list of text and NaN is not turned into all text.
         y = y if isinstance(y, np.ndarray) else np.asarray(y, dtype=object)
+    if isinstance(y, np.ndarray) and not y.dtype.isnative:
+        y = y.astype(y.dtype.newbyteorder())
     if y.ndim == 2 and y.shape[1] == 1:
         y = y.iloc[:, 0] if isinstance(y, pd.DataFrame) else np.asarray(y)[:, 0]
     if y.ndim != 1:

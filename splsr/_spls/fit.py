@@ -79,12 +79,12 @@ def spls(
 
     Examples
     --------
-    >>> import splsr
-    >>> splsr.set_seed(1)
-    >>> x = splsr.rnorm(40 * 200).reshape(40, 200)
-    >>> y = 3 * x[:, 0] - 3 * x[:, 1] + splsr.rnorm(40)
-    >>> splsr.spls(x, y, K=2, eta=0.8).selected
-    [0, 1]
+    >>> data = splsr.datasets.load_example()  # the first 10 of 100 genes matter
+    >>> fit = splsr.spls(data.x, data.y, K=1, eta=0.7)
+    >>> fit.A
+    array([0, 1, 2, 3, 4, 5, 6, 7, 8, 9])
+    >>> fit.predict(data.x).shape
+    (60,)
     """
     settings = Settings(
         kappa=kappa,

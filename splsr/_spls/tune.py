@@ -81,13 +81,11 @@ def cv_spls(
 
     Examples
     --------
-    >>> import splsr
-    >>> splsr.set_seed(1)
-    >>> x = splsr.rnorm(40 * 200).reshape(40, 200)
-    >>> y = 3 * x[:, 0] - 3 * x[:, 1] + splsr.rnorm(40)
-    >>> cv = splsr.cv_spls(x, y, K=[1, 2, 3], eta=[0.3, 0.6, 0.9])
-    >>> splsr.spls(x, y, K=cv.K_opt, eta=cv.eta_opt).selected
-    [0, 1]
+    >>> data = splsr.datasets.load_example()
+    >>> cv = splsr.cv_spls(data.x, data.y, K=[1, 2, 3], eta=[0.3, 0.5, 0.7, 0.9], seed=1)
+    >>> cv.mspemat.shape
+    (4, 3)
+    >>> fit = splsr.spls(data.x, data.y, K=cv.K_opt, eta=cv.eta_opt)
     """
     settings = Settings(
         kappa=kappa,

@@ -48,11 +48,9 @@ class SPLSRegressor(Regressor):
     Examples
     --------
     >>> from splsr.sklearn import SPLSRegressor
-    >>> splsr.set_seed(1)
-    >>> X = splsr.rnorm(40 * 200).reshape(40, 200)
-    >>> y = 3 * X[:, 0] - 3 * X[:, 1] + splsr.rnorm(40)
-    >>> SPLSRegressor(K=2, eta=0.8).fit(X, y).get_support(indices=True)
-    array([0, 1])
+    >>> data = splsr.datasets.load_example()
+    >>> SPLSRegressor(K=1, eta=0.7).fit(data.x, data.y).get_support(indices=True)
+    array([0, 1, 2, 3, 4, 5, 6, 7, 8, 9])
     """
 
     def __init__(

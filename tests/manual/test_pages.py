@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from support.data import public
+
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # A text block straight after the code is its output.
@@ -37,3 +39,13 @@ def test_links_lead_to_files(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", text_of(page), flags=re.DOTALL)
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_translation_of_rs_vignette_runs():
+    public("yeast"), public("mice")
+    section = text_of(ROOT / "docs" / "migrating.md").split("\n## ")[2]
+    cells = [row.split(" | ")[1] for row in section.splitlines() if row.startswith("| `")]
+    scope = {}
+    exec("\n".join(re.findall("`([^`]+)`", " ".join(cells))), scope)
+    assert (scope["best"].eta_opt, scope["best"].K_opt) == (0.6, 8)
+    assert scope["corrected"].shape == (145, 83)
