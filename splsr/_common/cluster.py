@@ -91,12 +91,13 @@ class Remote:
 
         backend, configured_jobs = parallel.get_active_backend()
         if _is_dask(backend):
-            return self._run_on_dask(backend, work, tasks, shared)
+            yield from self._run_on_dask(backend, work, tasks, shared)
+            return
         streams = getattr(backend, "supports_return_generator", False)
         pool = Parallel(
             n_core or configured_jobs or -1, return_as="generator" if streams else "list"
         )
-        return iter(pool(delayed(_run_remotely)(work, task, *shared) for task in tasks))
+        yield from pool(delayed(_run_remotely)(work, task, *shared) for task in tasks)
 
     def _send(self, client: Any, shared: Sequence[Any]) -> list[Any]:
         """A future for each shared value, which every worker then holds."""

@@ -66,9 +66,9 @@ class Encoder:
         )
 
     def _result(self, result: Result) -> Node:
-        kind = type(result).__name__
         cls: Any = type(result)
-        if Result.kinds.get(kind) is not cls:
+        kind = cls.__name__
+        if cls not in Result.kinds.values():
             raise TypeError(f"{kind} is not one of splsr's result classes")
         fields = {}
         for field in dataclasses.fields(cls):
