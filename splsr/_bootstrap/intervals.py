@@ -69,6 +69,7 @@ def ci_spls(
 
     Examples
     --------
+    >>> import splsr
     >>> splsr.set_seed(1)
     >>> x = splsr.rnorm(50 * 20).reshape(50, 20)
     >>> y = 2 * x[:, 0] - 2 * x[:, 1] + splsr.rnorm(50)
@@ -122,6 +123,8 @@ def correct_spls(object: SplsCI, plot_it: bool = False) -> Labelled:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import splsr
     >>> splsr.set_seed(1)
     >>> x = splsr.rnorm(50 * 5).reshape(50, 5)
     >>> y = 2 * x[:, 0] - 2 * x[:, 1] + splsr.rnorm(50)

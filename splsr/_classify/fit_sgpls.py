@@ -173,6 +173,8 @@ def sgpls(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import splsr
     >>> splsr.set_seed(1)
     >>> x = splsr.rnorm(60 * 20).reshape(60, 20)
     >>> y = np.where(x[:, 3] > x[:, 7], "case", "control")

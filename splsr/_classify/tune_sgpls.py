@@ -135,6 +135,8 @@ def cv_sgpls(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import splsr
     >>> splsr.set_seed(1)
     >>> x = splsr.rnorm(60 * 20).reshape(60, 20)
     >>> y = np.where(x[:, 3] > x[:, 7], "case", "control")
