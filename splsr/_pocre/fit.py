@@ -73,7 +73,7 @@ class Fitter:
         selected = x.values[:, active]
         scores = selected @ varpi[active]
         sigmae2 = ((y.values - scores @ vartheta.T) ** 2).sum(axis=0) / max(n - count - 1, 1)
-        variance = y.norms**2 / (n - 1)
+        variance = (y.values**2).sum(axis=0) / (n - 1)
         rsq = 1 - np.divide(sigmae2, variance, out=np.ones_like(sigmae2), where=variance > 0)
         vartheta = _in_data_units(vartheta, y.unit / x.unit)
         beta = varpi @ vartheta.T

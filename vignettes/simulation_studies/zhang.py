@@ -117,7 +117,8 @@ def findings(outcomes: Outcomes) -> str:
         return loss(n, method, case, offset=0)
 
     return f"""\
-Three readings above are not in the paper's text. Each count is of marked cells.
+Three readings above are not in the paper's text; we inferred them from the gaps that its literal
+description leaves. Each count is of marked cells.
 
 - **The predictors were standardised.** That matters in Cases 3 and 4, whose variances differ.
   There POCRE and PLS miss {gaps(loss, ["POCRE, unscaled", "PLS, unscaled"], unequal)} losses
@@ -130,14 +131,15 @@ Three readings above are not in the paper's text. Each count is of marked cells.
   miss {gaps(mean_loss, sparse)} as means and {gaps(loss, sparse)} as medians.
 
 We traced none of the remaining gaps to a fault of ours: the tests hold POCRE and SPLS to R's
-answers. They lie in settings that the paper leaves out, so most can be narrowed but not settled.
+answers. The likely causes are settings that the paper leaves out, which we cannot confirm.
 
 - **POCRE's limits.** The paper gives no limit on variables or components; we allow all variables
   and ten components. The last table shows how far R's limit of n/2 moves the rates at n = 50, and
   what it costs in Case 3, which has 30 relevant variables.
 - **POCRE₀** misses {gaps(loss, ["POCRE₀"])} losses, against {gaps(loss, ["POCRE"])} for POCRE. The
   paper gives its noise estimate, and nothing else of its tuning.
-- **SPLS and PLS.** No grids are given. Ours are K = 1…10 and η = 0.1…0.9.
+- **SPLS and PLS.** No grids are given. Ours are K = 1…10 and η = 0.1…0.9. The published rate for
+  SPLS in Case 5 at n = 50 repeats that of Case 1 to four digits, and may be a misprint.
 - **The other methods** are scikit-learn's, and miss {gaps(loss, BASELINES)} losses. The paper
   gives neither the elastic net's mixing (ours is ½) nor PCR's range of components (1…10), and
   with so few data sets our standard errors are themselves rough.
