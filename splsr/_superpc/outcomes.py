@@ -122,7 +122,8 @@ class Survival(Outcome):
         first_event = time.min(where=self.status[self.samples] > 0, initial=np.inf)
         # Samples censored before the first event are in no risk set.
         at_risk = self.samples[time >= first_event * (1 - _SAME_TIME)]
-        return at_risk[np.argsort(-self.time[at_risk], kind="stable")]
+        latest_first: Indices = at_risk[np.argsort(-self.time[at_risk], kind="stable")]
+        return latest_first
 
     @property
     def informative(self) -> bool:
