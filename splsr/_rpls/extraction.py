@@ -14,6 +14,7 @@ from splsr._rpls.rules import Rule
 
 # A score with less than this share of its variance outside the earlier scores adds nothing.
 _NEW_VARIANCE = 1e-12
+CONVERGENCE_ADVICE = "Raise maxstep or eps or, if Q is ill-conditioned, the penalty"
 
 
 class Stop(Enum):
@@ -22,7 +23,7 @@ class Stop(Enum):
     EXHAUSTED = "the data have run out of rank, or x has no covariance with y left to explain"
     VANISHED = "the next factor's loadings vanish. A smaller penalty would keep them"
     REPEATED = "the next factor repeats the earlier ones. A smaller penalty would let it differ"
-    UNCONVERGED = "its iteration did not converge. Raise maxstep or eps"
+    UNCONVERGED = f"its iteration did not converge. {CONVERGENCE_ADVICE}"
 
 
 class Factors:

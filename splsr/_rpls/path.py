@@ -15,7 +15,7 @@ from splsr._common.inputs import as_xy
 from splsr._common.memory import require_memory
 from splsr._common.results import Result, result
 from splsr._common.standardize import warn_constant
-from splsr._rpls.extraction import Factors, Stop
+from splsr._rpls.extraction import CONVERGENCE_ADVICE, Factors, Stop
 from splsr._rpls.problem import Problem, as_settings, factor_count
 from splsr._rpls.regression import RplsFit, regression_fit
 from splsr._rpls.rules import GRID_SIZE, LowestBIC, Scored
@@ -175,5 +175,5 @@ def rpls_path(
     path = _assemble(paths[: factors.count], order, factors, fit)
     if not path.converged.all() and factors.stop is not Stop.UNCONVERGED:
         doubtful = counted(int((~path.converged).sum()), "solution")
-        warn(f"{doubtful} on the path did not converge. Raise maxstep or eps", ConvergenceWarning)
+        warn(f"{doubtful} on the path did not converge. {CONVERGENCE_ADVICE}", ConvergenceWarning)
     return path

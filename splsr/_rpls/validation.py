@@ -15,7 +15,7 @@ from splsr._common.memory import require_memory
 from splsr._common.results import Result, result
 from splsr._common.tasks import Workers
 from splsr._core.interrupt import raise_if_cancelled
-from splsr._rpls.extraction import Factors, Stop
+from splsr._rpls.extraction import CONVERGENCE_ADVICE, Factors, Stop
 from splsr._rpls.problem import Problem, Response, Settings
 from splsr._rpls.rules import Fraction, GivenLevels, Rule
 
@@ -187,7 +187,7 @@ def cross_validate(
     if any(unconverged):
         warn(
             f"{sum(unconverged)} of the {len(folds) * len(grid.penalties)} cross-validation fits "
-            "ended with a factor that did not converge. Raise maxstep or eps",
+            f"ended with a factor that did not converge. {CONVERGENCE_ADVICE}",
             ConvergenceWarning,
         )
     return RplsCV(

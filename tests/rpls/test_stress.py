@@ -127,6 +127,15 @@ def test_tiny_problems_tune_themselves(shape, q, penalty):
         assert np.square(fit.predict(x) - y).sum() < np.square(y - y.mean(axis=0)).sum()
 
 
+def test_a_step_that_is_too_ill_conditioned_gives_up():
+    x, y = oracle.make_data(p=100)
+    Q = np.diag(np.geomspace(1e-10, 1, 100))
+    with pytest.warns(splsr.ConvergenceWarning, match="if Q is ill-conditioned"):
+        fit = splsr.rpls(x, y, 5, fraction=1e-9, penalty="fused", Q=Q)
+    assert fit.K < 5
+    assert np.isfinite(fit.betahat).all()
+
+
 def test_inputs_are_left_alone():
     x, y = oracle.make_data()
     Q = sparse.csr_array(oracle.definite(12))

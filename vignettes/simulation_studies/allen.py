@@ -228,15 +228,16 @@ error is within one standard error of the lowest. We added them to explain gaps.
 - **The noise.** The paper's text gives it variance 25/SNR, but its errors are on the scale of
   625/SNR, which we use.
 - **PLS: the paper's description.** Its errors are close to the variance of y (687.5 or 750), the
-  error of predicting the mean. Two factors capture this design, as the other PLS rows show in both
-  columns. The paper does not say how its PLS was fitted.
+  error of predicting the mean. Yet two factors capture this design. The paper does not say how its
+  PLS was fitted.
 - **Lasso and elastic net: the paper's description.** It does not say which point of the
   cross-validation curve it took. Its lasso rows look like the 1-SE rule, which is glmnet's default.
   Nor does it give the elastic net's mixture: its rows are nearly those of its lasso, while our
   equal mixture selects more.
 - **False positives of RPLS: the tuning.** The spurious predictors cost RPLS so little that the
   curve is flat in λ, and its minimum often lies where all are selected. The 1-SE rule drops most
-  of them. The paper does not give its rule in enough detail to repeat.
+  of them, often more than the paper does. Its lasso on the factors, which we do not repeat, can
+  drop them too.
 - **Errors at n = 400.** All methods share the test sets, so chance moves a design's rows together.
   The best linear predictor's expected error is 64.2 at SNR 10 and 126.7 at SNR 5; its row shows how
   easy our draws were.

@@ -14,14 +14,15 @@ import numpy as np
 
 cdef double TOLERANCE = 1e-10  # on the optimality conditions, as a share of max|QMu|
 cdef double ROUNDING = 1e-14  # what they cannot be trusted below, as a share of max|v|
-cdef Py_ssize_t MOST_ITERATIONS = 200_000
+cdef Py_ssize_t MOST_ITERATIONS = 300_000  # over all the rounds at one level
 
 
 cdef class GradientStep(Step):
     """Starts at v = `start`. No eigenvalue of Q may exceed `bound`."""
 
     cdef Quadratic metric
-    cdef double bound
+    cdef double bound, level
+    cdef Py_ssize_t spent
     cdef double[::1] ahead, moved, proposal
 
     def __init__(
@@ -40,11 +41,14 @@ cdef class GradientStep(Step):
         cdef double* proposal = &self.proposal[0]
         cdef double tolerance = TOLERANCE * max_abs(self.p, &self.target[0]) / self.bound
         cdef double pace = 1, next_pace, momentum, change, uphill
-        cdef Py_ssize_t j, _iteration
+        cdef Py_ssize_t j
+        if level != self.level:
+            self.level, self.spent = level, 0
         tolerance += ROUNDING * max_abs(self.p, v)
         memcpy(ahead, v, self.p * sizeof(double))
-        for _iteration in range(MOST_ITERATIONS):
+        while True:
             check_interrupt()
+            self.spent += 1
             self.propose(level)
             change = uphill = 0
             for j in range(self.p):
@@ -58,9 +62,8 @@ cdef class GradientStep(Step):
                 ahead[j] = proposal[j] + momentum * (proposal[j] - v[j])
                 v[j] = proposal[j]
             self.exact = change <= tolerance
-            if self.exact:
-                break
-        return 0
+            if self.exact or self.spent >= MOST_ITERATIONS:
+                return 0
 
     cdef int propose(self, double level) except -1 nogil:
         # proposal = prox(ahead + (target - Q @ ahead) / bound, level / bound)
