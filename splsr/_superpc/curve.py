@@ -31,7 +31,7 @@ class SuperpcCurve(Result):
     num_features : ndarray of int
         The number of features that each one keeps.
     lrtest : ndarray
-        The test set's likelihood ratio, or F statistic. NaN if the components are constant there.
+        The test set's likelihood ratio, or F statistic.
     type : str
         The kind of outcome.
     """

@@ -118,7 +118,8 @@ def nested_statistics(
         outcome.iterations(iter_max),
         step,
     )
-    statistics = np.where(rank > 0, outcome.statistic(null_loglik, loglik, rank), np.nan)
+    statistics = outcome.statistic(null_loglik, loglik, rank)
+    statistics *= rank > 0  # constant predictors score exactly 0, whatever the rounding
     return statistics, int((~settled).sum()) if isinstance(outcome, Survival) else 0
 
 

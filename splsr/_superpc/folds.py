@@ -55,10 +55,15 @@ def _balanced(strata: Indices, n_fold: int, source: Stream) -> list[Indices]:
 
 
 def geometric_mean(by_fold: Floats) -> tuple[Floats, Floats, Floats]:
-    """Average over the folds that are not NaN; also one standard error below and above."""
-    logs = np.log(np.maximum(by_fold, np.finfo(np.float64).eps))
+    """Average over the folds that are not NaN; also one standard error below and above.
+
+    A single 0, from components that are constant in a fold, would erase all the other folds. So
+    zeros count only where there is nothing else.
+    """
+    logs = np.log(np.where(by_fold > 0, by_fold, np.nan))
     count = (~np.isnan(logs)).sum(axis=0)
     with np.errstate(invalid="ignore", divide="ignore"):
         mean = np.nansum(logs, axis=0) / count
         se = np.sqrt(np.nansum((logs - mean) ** 2, axis=0) / (count * (count - 1)))
+    mean[(count == 0) & (by_fold == 0).any(axis=0)] = -np.inf
     return np.exp(mean), np.exp(mean - se), np.exp(mean + se)

@@ -138,6 +138,13 @@ def test_genotypes_that_are_constant_in_a_fold(type):
     assert np.isfinite(cv.scor[0]).all()
 
 
+@may_warn
+def test_components_that_never_vary_when_held_out_score_zero():
+    data = cohort("regression") | {"x": np.eye(60)}
+    cv = superpc.cv(superpc.train(data, "regression"), data, 1, folds=HALVES)
+    assert_array_equal(cv.scor, np.zeros((3, 1)))
+
+
 def test_an_exactly_fitted_response():
     data = cohort("regression")
     data["y"] = 3 * data["x"][20] + 1
