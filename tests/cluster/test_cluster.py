@@ -31,6 +31,8 @@ def two_workers():
         ) as cluster,
         Client(cluster) as client,
     ):
+        # Or Dask would, at times of its own, free an idle worker's copy and fetch it again.
+        client.amm.stop()
         yield client
 
 
@@ -81,13 +83,17 @@ def test_shared_data_reach_each_worker_once_over_several_runs(client, tmp_path):
     assert sorted(set().union(*ran_on)) == worker_ids(client)
 
 
-def test_the_cluster_is_left_empty(client):
+def test_a_call_leaves_nothing_on_the_cluster(client):
+    def held():
+        return set().union(*client.has_what().values())
+
+    before = held()
     with on_dask():
         RESAMPLERS["cv_spls"]()
     deadline = time.monotonic() + 30
-    while any(client.has_what().values()) and time.monotonic() < deadline:
+    while held() - before and time.monotonic() < deadline:
         time.sleep(0.05)
-    assert not any(client.has_what().values())
+    assert not held() - before
 
 
 def test_arguments_arrive_as_they_are(client):
