@@ -3,6 +3,7 @@
 from libc.string cimport memset
 
 from splsr._core.blas cimport gemm, syrk
+from splsr._core.heap cimport CACHE_LINE, aligned
 from splsr._core.simd cimport fused_void, inlined_void
 
 import numpy as np
@@ -113,7 +114,8 @@ cdef void inner_product(
     const double* b, Py_ssize_t ldb, double* c, Py_ssize_t ldc,
 ) noexcept nogil:
     # As c.T = b.T @ a, which copies only b.
-    cdef double[SMALL_FACTOR] turned
+    cdef double[SMALL_FACTOR + CACHE_LINE] block
+    cdef double* turned = aligned(block)
     cdef Py_ssize_t j, step, padded = (n + LANES - 1) // LANES * LANES
     if n == 1:
         column_dots(k, m, a, lda, NULL, b, c)
@@ -124,7 +126,7 @@ cdef void inner_product(
         for j in range(n):
             for step in range(k):
                 turned[j + step * padded] = b[step + j * ldb]
-        tiles(Product(n, padded, m, k, 1, &turned[0], padded, Strided(<double*>a, 1, lda),
+        tiles(Product(n, padded, m, k, 1, turned, padded, Strided(<double*>a, 1, lda),
                       Strided(c, ldc, 1), False), False)
 
 

@@ -3,7 +3,6 @@ cdef class Direction:
     cdef Py_ssize_t p, q
     cdef double kappa, eps
     cdef Py_ssize_t maxstep
-    cdef Py_ssize_t unconverged  # searches that reached `maxstep`
     cdef double[::1] c  # the direction; only its support means anything
     cdef double[::1] candidate, values, square, eigenvalues, projected, rotated, lapack_work
 

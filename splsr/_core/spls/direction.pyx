@@ -149,9 +149,8 @@ cdef class Direction:
             soft_threshold(p, candidate, eta, candidate)
             exchange(p, candidate, c)
             if not max_abs(p, candidate) > self.eps:
-                return 0
+                break
             column_dots(p, m, z, p, NULL, c, &self.projected[0])  # z.T @ c
-        self.unconverged += 1
         return 0
 
     cdef void start(self, const double* z, Py_ssize_t m) noexcept nogil:

@@ -5,7 +5,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from splsr._core.columns cimport max_abs
-from splsr._core.heap cimport doubles
+from splsr._core.heap cimport CACHE_LINE, aligned, doubles
 from splsr._core.small cimport outer_product
 from splsr._core.spls.design cimport NOISE, Design
 from splsr._core.spls.direction cimport Direction
@@ -25,7 +25,7 @@ cdef class Path:
         self.threshold, self.direction, self.gram_pays = threshold, direction, gram_pays
         self.by_fdr, self.by_simpls = settings.by_fdr, settings.select == "simpls"
         self.pls = Pls(steps, settings.fit != "simpls")
-        self.gram = np.empty(n * n if gram_pays else 1)
+        self.gram = np.empty(n * n * gram_pays + CACHE_LINE)
         self.active = np.empty(direction.p + 1, np.intp)  # with room for a rejected candidate
         self.joined = np.zeros(direction.p, np.intc)
         self.residuals = np.empty(max(n * direction.q, 1))
@@ -33,7 +33,7 @@ cdef class Path:
     cdef void bind(self, const Design* design) noexcept nogil:
         cdef Py_ssize_t j
         self.design = self.space.design = design
-        self.space.active, self.space.gram = &self.active[0], &self.gram[0]
+        self.space.active, self.space.gram = &self.active[0], aligned(&self.gram[0])
         for j in range(design.p):
             self.n_usable += design.squares[j] > 0
         self.noise = NOISE * sqrt(max_abs(design.p, design.squares) * design.y_squares)

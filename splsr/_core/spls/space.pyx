@@ -4,7 +4,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
 from splsr._core.blas cimport dot, symv
-from splsr._core.heap cimport doubles
+from splsr._core.heap cimport CACHE_LINE, aligned, doubles
 from splsr._core.interrupt cimport check_interrupt
 from splsr._core.small cimport add_gram, gram_panel
 from splsr._core.spls.design cimport Design
@@ -34,7 +34,8 @@ cdef int update(Space* space, Form form, Py_ssize_t n_active) except -1 nogil:
 cdef int add_to_gram(Space* space) except -1 nogil:
     cdef const Design* design = space.design
     cdef Py_ssize_t n = design.n, width = gram_panel(n), count
-    cdef double* panel = doubles(n * width)
+    cdef double* block = doubles(n * width + CACHE_LINE)
+    cdef double* panel = aligned(block)
     if space.n_in_gram == 0:
         memset(space.gram, 0, n * n * sizeof(double))
     try:
@@ -46,7 +47,7 @@ cdef int add_to_gram(Space* space) except -1 nogil:
             add_gram(n, count, panel, space.gram)
             space.n_in_gram += count
     finally:
-        free(panel)
+        free(block)
     return 0
 
 

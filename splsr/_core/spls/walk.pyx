@@ -67,7 +67,7 @@ cdef class Walk:
         self.count, self.steps = len(thresholds), steps
         if self.count < 1 or steps < 1 or (settings.by_fdr and q > 1):
             raise ValueError("there is no path to walk")
-        gram_pays = gram_pays and q <= n and self.design.covariance == NULL
+        gram_pays = gram_pays and q <= n < p and self.design.covariance == NULL
         self.direction = Direction(p, q, settings.kappa, settings.eps, settings.maxstep)
         self.paths = [Path(t, n, steps, settings, self.direction, gram_pays) for t in thresholds]
         self.addresses = np.array([<size_t><PyObject*>path for path in self.paths], np.uintp)
