@@ -160,7 +160,7 @@ def kernel_pls(gram: Data, y: Data, ncomp: int) -> KernelPLSFit:
     --------
     >>> x, new = np.linspace(0, 6, 50), np.array([1.0, 2.0])
     >>> def gaussian(a, b):
-    ...     return np.exp(-np.subtract.outer(a, b) ** 2)
+    ...     return np.exp(-(np.subtract.outer(a, b) ** 2))
     >>> fit = splsr.kernel_pls(gaussian(x, x), np.sin(x), ncomp=8)
     >>> fit.predict(gaussian(new, x)).round(2)
     array([0.85, 0.91])
