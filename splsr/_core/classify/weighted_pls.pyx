@@ -6,9 +6,9 @@ from libc.string cimport memcpy, memset
 
 from splsr._core.blas cimport axpy, dot, gemv, scal
 from splsr._core.classify.screen cimport CovarianceScreen
-from splsr._core.classify.whitening cimport orthogonalize
 from splsr._core.interrupt cimport check_interrupt
 from splsr._core.simd cimport simd_void
+from splsr._core.vectors cimport project_out
 
 import numpy as np
 
@@ -97,14 +97,16 @@ cdef class WeightedSparsePLS:
 
         # weight = columns.T @ residual
         gemv(c"T", n, m, 1, &self.columns[0, 0], n, &self.residual[0], 0, weight)
-        norm = orthogonalize(m, k, &self.weights[0, 0], self.p, weight, overlaps)
+        project_out(m, k, &self.weights[0, 0], self.p, weight, overlaps)
+        norm = sqrt(dot(m, weight, weight))
         if not norm > COVARIANCE_NOISE * scale * sqrt(dot(n, &self.response[0], &self.response[0])):
             return False
         scal(m, 1 / norm, weight)
 
         # score = columns @ weight
         gemv(c"N", n, m, 1, &self.columns[0, 0], n, weight, 0, score)
-        norm = orthogonalize(n, k, &self.scores[0, 0], n, score, overlaps)
+        project_out(n, k, &self.scores[0, 0], n, score, overlaps)
+        norm = sqrt(dot(n, score, score))
         if not norm > SCORE_NOISE * scale:
             return False
         if k == 0:

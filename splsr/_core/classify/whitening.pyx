@@ -5,19 +5,12 @@ from libc.math cimport sqrt
 from splsr._core.blas cimport dot, gemv, scal
 from splsr._core.columns cimport center
 from splsr._core.interrupt cimport check_interrupt
+from splsr._core.vectors cimport project_out
 
 import numpy as np
 
 # A column with less than this share of it outside the earlier ones is redundant, as in R's qr.
 cdef double RANK_TOLERANCE = 1e-7
-
-
-cdef double orthogonalize(
-    Py_ssize_t n, Py_ssize_t k, const double* basis, Py_ssize_t stride, double* x, double* overlaps
-) noexcept nogil:
-    gemv(c"T", n, k, 1, basis, stride, x, 0, overlaps)
-    gemv(c"N", n, k, -1, basis, stride, overlaps, 1, x)
-    return sqrt(dot(n, x, x))
 
 
 cdef bint append(
@@ -32,7 +25,8 @@ cdef bint append(
     scal(n, 1 / norm, column)
     recipe[j] = 1 / norm
     for _ in range(2):  # the second pass removes what rounding left of the first
-        rest = orthogonalize(n, rank, &white[0, 0], n, column, overlaps)
+        project_out(n, rank, &white[0, 0], n, column, overlaps)
+        rest = sqrt(dot(n, column, column))
         if not rest > RANK_TOLERANCE:
             basis[rank, :j + 1] = 0
             return False

@@ -3,7 +3,7 @@
 `cross` is M', a p x q matrix. The iterate alpha = M' weights is kept as its q weights.
 """
 
-from libc.math cimport fabs, sqrt
+from libc.math cimport sqrt
 from libc.string cimport memcpy
 
 from splsr._core.blas cimport axpy, dot, gemv, mirror_lower, nrm2, scal, syrk
@@ -11,6 +11,7 @@ from splsr._core.columns cimport max_abs
 from splsr._core.eigen cimport leading_eigenvector
 from splsr._core.interrupt cimport check_interrupt
 from splsr._core.pocre.shrink cimport Penalty, shrink
+from splsr._core.vectors cimport sign_of_largest
 
 import numpy as np
 
@@ -52,7 +53,7 @@ cdef class Direction:
 
     cdef int start(self, const double* cross) except -1 nogil:
         # Point alpha along the leading right singular vector of M, signed by its largest weight.
-        cdef Py_ssize_t q = self.q, k, largest = 0
+        cdef Py_ssize_t q = self.q
         cdef double* gram = &self.gram[0]
         cdef double* work = &self.eigen_work[0]
         syrk(c"T", q, self.p, 1, cross, self.p, 0, gram, q)  # M @ M.T
@@ -60,11 +61,7 @@ cdef class Direction:
         memcpy(work, gram, q * q * sizeof(double))
         scal(q * q, 1 / max_abs(q * q, gram), work)
         leading_eigenvector(q, work, &self.weights[0], work + q * q)
-        for k in range(q):
-            if fabs(self.weights[k]) > fabs(self.weights[largest]):
-                largest = k
-        if self.weights[largest] < 0:
-            scal(q, -1, &self.weights[0])
+        scal(q, sign_of_largest(q, &self.weights[0]), &self.weights[0])
         return 0
 
     cdef bint step(self, const double* cross, const Penalty* penalty) noexcept nogil:

@@ -18,9 +18,3 @@ cdef class Components:
 
     # Add the candidate, unless the new part of its score is no longer than `noise`.
     cdef bint accept(self, double noise) noexcept nogil
-
-
-# Remove from a vector its part in `count` orthonormal columns; overlaps receives that part.
-cdef void project_out(
-    Py_ssize_t size, Py_ssize_t count, const double* basis, double* vector, double* overlaps
-) noexcept nogil

@@ -1,24 +1,15 @@
 """The components of a PLS fit, kept orthogonal as they are added."""
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport fabs, hypot
+from libc.math cimport hypot
 
 from splsr._core.blas cimport gemv, ger, mirror_lower, nrm2, scal
 from splsr._core.eigen cimport leading_eigenvector
+from splsr._core.vectors cimport project_out, sign_of_largest
 
 import numpy as np
 
 cdef double EXACT_FIT = 4 * DBL_EPSILON
-
-
-cdef void project_out(
-    Py_ssize_t size, Py_ssize_t count, const double* basis, double* vector, double* overlaps
-) noexcept nogil:
-    if count:
-        # overlaps = basis.T @ vector
-        gemv(c"T", size, count, 1, basis, size, vector, 0, overlaps)
-        # vector -= basis @ overlaps
-        gemv(c"N", size, count, -1, basis, size, overlaps, 1, vector)
 
 
 cdef class Components:
@@ -69,14 +60,9 @@ cdef class Components:
         return &self.scores[0, self.count]
 
     cdef int mix_responses(self) except -1 nogil:
-        cdef Py_ssize_t j, largest = 0
         mirror_lower(self.q, &self.cross[0, 0], self.q)
         leading_eigenvector(self.q, &self.cross[0, 0], &self.mix[0], &self.work[0])
-        for j in range(self.q):
-            if fabs(self.mix[j]) > fabs(self.mix[largest]):
-                largest = j
-        if self.mix[largest] < 0:
-            scal(self.q, -1, &self.mix[0])
+        scal(self.q, sign_of_largest(self.q, &self.mix[0]), &self.mix[0])
         return 0
 
     cdef bint accept(self, double noise) noexcept nogil:
@@ -87,7 +73,7 @@ cdef class Components:
         cdef double length
         # The second sweep removes what rounding left of the first.
         for _sweep in range(2):
-            project_out(n, self.count, &self.scores[0, 0], score, &self.overlaps[0])
+            project_out(n, self.count, &self.scores[0, 0], n, score, &self.overlaps[0])
             # weight -= weights @ overlaps
             gemv(c"N", size, self.count, -1, &self.weight_columns[0, 0], size, &self.overlaps[0],
                  1, weight)

@@ -11,8 +11,9 @@ from libc.string cimport memcpy, memset
 
 from splsr._core.blas cimport dot, gemm, gemv, nrm2, scal, syrk
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.ppls.components cimport Components, project_out
+from splsr._core.ppls.components cimport Components
 from splsr._core.ppls.factor cimport Factor
+from splsr._core.vectors cimport project_out
 
 import numpy as np
 
@@ -101,7 +102,7 @@ def fit_primal(const double[::1, :] x, double x_norm, y, Factor factor not None,
             # The solve shrinks the noise too, by about as much as its least damped input.
             gain = max(gain, nrm2(p, direction) / slope)
             for _sweep in range(2):
-                project_out(p, fit.count, &directions[0, 0], direction, &fit.overlaps[0])
+                project_out(p, fit.count, &directions[0, 0], p, direction, &fit.overlaps[0])
             length = nrm2(p, direction)
             if length <= noise * gain:
                 break
