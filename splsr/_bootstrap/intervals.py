@@ -8,11 +8,12 @@ from splsr._bootstrap.resampling import percentile_limits
 from splsr._bootstrap.result import SplsCI
 from splsr._common import parameters
 from splsr._common.arrays import Labelled
+from splsr._common.grids import component_count
 from splsr._common.labels import as_matrix, labelled_like
 from splsr._common.rng import stream
 from splsr._common.tasks import Workers
 from splsr._spls.result import SplsFit
-from splsr._spls.settings import FITS, component_limit
+from splsr._spls.settings import FITS
 
 
 def ci_spls(
@@ -77,12 +78,11 @@ def ci_spls(
     >>> bool(ci.lbmat[0] > 0 > ci.ubmat[1])
     True
     """
-    if not isinstance(object, SplsFit):
-        raise TypeError(f"object must be what spls() returns, not {type(object).__name__}")
+    parameters.returned_by(object, SplsFit, "object", "spls")
     coverage = parameters.number(coverage, "coverage", 0, 1, "(]")
     B, plot_it = parameters.integer(B, "B"), parameters.flag(plot_it, "plot_it")
     parameters.choice(plot_fix, "plot_fix", ("y", "x"))
-    K = parameters.integer(object.K if K is None else K, "K", 1, *component_limit(*object.x.shape))
+    K = component_count(object.K if K is None else K, "K", *object.x.shape)
     nipals = parameters.choice(object.fit if fit is None else fit, "fit", FITS) != "simpls"
     source, workers = stream(seed), Workers(n_core, progress)
 
@@ -132,8 +132,7 @@ def correct_spls(object: SplsCI, plot_it: bool = False) -> Labelled:
     >>> np.flatnonzero(splsr.correct_spls(ci)).tolist()
     [0, 1]
     """
-    if not isinstance(object, SplsCI):
-        raise TypeError(f"object must be what ci_spls() returns, not {type(object).__name__}")
+    parameters.returned_by(object, SplsCI, "object", "ci_spls")
     if parameters.flag(plot_it, "plot_it"):
         from splsr.plots.bootstrap import plot_correction
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from splsr._common.arrays import Floats
 from splsr._common.memory import require_memory
 from splsr._common.rng import Stream
-from splsr._common.standardize import power_of_two
+from splsr._common.standardize import unit_of
 from splsr._common.tasks import Workers
 from splsr._core.bootstrap.percentiles import limits
 from splsr._core.bootstrap.refits import refit
@@ -42,15 +42,6 @@ def _refit_piece(
     return refit(x, y, counts, components, nipals)
 
 
-def _limit_piece(left: Floats, right: Floats, tail: float) -> tuple[Floats, Floats]:
-    return limits(left, right, tail)
-
-
-def _in_moderate_units(values: Floats) -> tuple[Floats, float]:
-    unit = power_of_two(float(np.abs(values).max()))
-    return np.divide(values, unit, order="F"), unit
-
-
 def percentile_limits(
     x: Floats,
     y: Floats,
@@ -66,13 +57,14 @@ def percentile_limits(
     pieces = _pieces(replicates, n * p * (q + 2 * components) // 8 + 1)
     kept = replicates * (2 * (p + q) * min(components, q) + n / 8)
     require_memory(kept + 2 * x.size * workers.thread_count(len(pieces)), f"B = {replicates:,}")
-    (x, x_unit), (y, y_unit) = _in_moderate_units(x), _in_moderate_units(y)
+    x_unit, y_unit = unit_of(x), unit_of(y)
+    x, y = np.divide(x, x_unit, order="F"), np.divide(y, y_unit, order="F")
     counts = draw_counts(source, n, replicates)
 
     tasks = [counts[piece] for piece in pieces]
     factors = workers.run(_refit_piece, tasks, (x, y, components, nipals), "resamples")
     left, right = (np.concatenate(side, axis=2) for side in zip(*factors, strict=True))
     rows = [left[piece] for piece in _pieces(p, 4 * q * replicates)]
-    found = Workers(workers.n_core, False).run(_limit_piece, rows, (right, (1 - coverage) / 2))
+    found = Workers(workers.n_core, False).run(limits, rows, (right, (1 - coverage) / 2))
     lower, upper = (np.concatenate(side) * (y_unit / x_unit) for side in zip(*found, strict=True))
     return lower, upper

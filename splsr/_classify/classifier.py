@@ -11,7 +11,7 @@ from scipy.special import softmax
 
 from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Labelled, Labels
-from splsr._common.classes import Classes, decode
+from splsr._common.classes import Classes, against_baseline, class_probabilities, decode
 from splsr._common.errors import listed
 from splsr._common.inputs import Table
 from splsr._common.labels import as_matrix, labelled, labelled_components, row_labels
@@ -20,11 +20,6 @@ from splsr._common.results import selection_summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-def against_baseline(log_odds: Floats) -> Floats:
-    """Put the first class's log odds, which are 0, in front of the others'."""
-    return np.hstack([np.zeros((len(log_odds), 1)), log_odds])
 
 
 def with_intercept(intercepts: Floats, slopes: Floats, names: Labels, groups: Labels) -> Labelled:
@@ -83,12 +78,6 @@ class Classifier(SelectingFit):
         values = self._log_odds_model()[0] - np.asarray(self.meanx) @ np.asarray(self.raw_coef)
         return values if self._names is None else labelled(values, self.groups[1:])
 
-    def _all_rows(self, selected: Floats) -> Floats:
-        """Add rows of zeros for the variables that were not selected."""
-        values = np.zeros((len(self.meanx), selected.shape[1]))
-        values[self.A] = selected
-        return values
-
     def _selected_columns(self, newx: Data) -> Table:
         if newx is None:
             return Table(np.asarray(self._training())[:, self.A], row_labels(self.y))
@@ -132,10 +121,7 @@ class Classifier(SelectingFit):
         log_odds = against_baseline(new.values @ slopes + intercepts)
         if fit_type == "class":
             return decode(log_odds.argmax(axis=1), self.groups, new.rows)
-        probabilities, groups = softmax(log_odds, axis=1), self.groups
-        if self.ngroups == 2:
-            probabilities, groups = probabilities[:, 1].copy(), groups[1:]
-        return probabilities if new.rows is None else labelled(probabilities, new.rows, groups)
+        return class_probabilities(softmax(log_odds, axis=1), self.groups, new.rows)
 
     def transform(self, newx: Data = None) -> Labelled:
         """Compute the scores of samples.

@@ -6,15 +6,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from splsr._common import parameters
 from splsr._common.arrays import Floats, Indices, Labelled
 from splsr._common.classes import Classes
 from splsr._common.errors import counted
-from splsr._common.folds import smallest_training_size, stratified_folds
+from splsr._common.folds import stratified_folds
+from splsr._common.grids import component_grid, grid_frame, ranked_cells
 from splsr._common.results import Result
-from splsr._spls.settings import component_limit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,27 +37,22 @@ def checked_grid(
     """Check the grid and draw the folds."""
     etas = parameters.number_grid(eta, "eta", 0, 1, "[)")
     held_out = stratified_folds(classes, fold, "fold", folds, seed)
-    n_train = smallest_training_size(held_out, len(classes.codes))
-    limit = component_limit(n_train, p, "rows of the smallest training fold")
-    return Grid(etas, parameters.integer_grid(K, "K", 1, *limit), held_out)
+    return Grid(etas, component_grid(K, "K", len(classes.codes), p, held_out), held_out)
 
 
 def rate_table(fold_errors: Floats, grid: Grid, is_labelled: bool) -> Labelled:
     """The mean error rate of the folds, with a row for each eta and a column for each K."""
     rates = fold_errors.mean(axis=0)
-    if not is_labelled:
-        return rates
-    return pd.DataFrame(rates, pd.Index(grid.eta, name="eta"), pd.Index(grid.K, name="K"))
+    return grid_frame(rates, grid.eta, "eta", grid.K) if is_labelled else rates
 
 
 def shared_fields(fold_errors: Floats, fold_sizes: Floats, grid: Grid) -> dict[str, Any]:
     """The fields of `ErrorRates`, from two arrays of shape (folds, etas, Ks)."""
     rates, sizes = fold_errors.mean(axis=0), fold_sizes.mean(axis=0)
-    rows, columns = np.nonzero(rates <= rates.min() + _TIED)
-    best = np.lexsort((-grid.eta[rows], grid.K[columns], sizes[rows, columns]))[0]
+    row, column = ranked_cells(rates, rates.min() + _TIED, grid.eta, grid.K, sizes)[0]
     return {
-        "eta_opt": float(grid.eta[rows[best]]),
-        "K_opt": int(grid.K[columns[best]]),
+        "eta_opt": float(grid.eta[row]),
+        "K_opt": int(grid.K[column]),
         "eta": grid.eta,
         "K": grid.K,
         "folds": grid.folds,

@@ -9,11 +9,11 @@ from splsr._common.arrays import Data, Floats, Indices, Labelled
 from splsr._common.blas_threads import one_blas_thread
 from splsr._common.classes import as_x_classes
 from splsr._common.errors import ConvergenceWarning, counted, warn
+from splsr._common.grids import component_count
 from splsr._common.labels import labelled, labelled_components, labelled_like, take
 from splsr._common.memory import require_memory
 from splsr._common.results import result
 from splsr._common.standardize import standardize, warn_constant
-from splsr._spls.settings import component_limit
 
 
 @result
@@ -186,7 +186,7 @@ def sgpls(
     """
     table, classes = as_x_classes(x, y)
     (n, p), names, n_classes = table.values.shape, table.columns, len(classes.levels)
-    K = parameters.integer(K, "K", 1, *component_limit(n, p))
+    K = component_count(K, "K", n, p)
     eta = parameters.number(eta, "eta", 0, 1, "[)")
     scale_x = parameters.flag(scale_x, "scale_x")
     settings = checked_settings(br, ftype, eps, denom_eps, zero_eps, maxstep)

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from splsr._classify.classifier import against_baseline
 from splsr._common.arrays import Floats, Indices
+from splsr._common.classes import against_baseline
 from splsr._common.lda import LinearClassifier
 from splsr._common.memory import require_memory
 from splsr._common.results import result

@@ -8,7 +8,7 @@ import numpy as np
 
 from splsr._common import parameters
 from splsr._common.arrays import Floats, Indices
-from splsr._common.standardize import Standardized, power_of_two
+from splsr._common.standardize import Standardized, unit_if_extreme
 from splsr._core.classify.leverage import Leverages
 from splsr._core.classify.reweighting import Reweighting
 from splsr._core.classify.weighted_pls import WeightedSparsePLS
@@ -84,11 +84,9 @@ class Solver:
         most_components: int,
         settings: Settings,
     ) -> None:
-        spread = float((x.sd / x.scale).max())
-        is_ordinary = 1 / _ORDINARY_SPREAD < spread < _ORDINARY_SPREAD
-        self._unit = 1.0 if is_ordinary else power_of_two(spread)
+        self._unit = unit_if_extreme(x.spread, _ORDINARY_SPREAD)
         self._n_contrasts = n_classes - 1
-        values = x.values if is_ordinary else x.values / self._unit
+        values = x.values if self._unit == 1 else x.values / self._unit
         self.iterations = Reweighting(
             WeightedSparsePLS(values, most_components),
             codes,

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from splsr._common.arrays import Data, Indices, Labelled, Labels
+from splsr._common.arrays import Data, Floats, Indices, Labelled, Labels
 from splsr._common.diagnosis import label_at
 from splsr._common.errors import counted, listed, quoted
 from splsr._common.inputs import Table, as_table, check_paired, to_pandas
-from splsr._common.labels import trimmed
+from splsr._common.labels import labelled, trimmed
 
 
 @dataclass(frozen=True)
@@ -72,3 +72,15 @@ def decode(codes: Indices, levels: Labels, rows: Labels = None) -> Labelled:
     """Turn class numbers back into the user's labels."""
     labels = levels.take(codes)
     return np.asarray(labels) if rows is None else pd.Series(labels, index=rows)
+
+
+def against_baseline(log_odds: Floats) -> Floats:
+    """Put the first class's log odds, which are 0, in front of the others'."""
+    return np.hstack([np.zeros((len(log_odds), 1)), log_odds])
+
+
+def class_probabilities(probabilities: Floats, levels: Labels, rows: Labels) -> Labelled:
+    """A column for each class or, as in R, just the second of two as a vector."""
+    if len(levels) == 2:
+        probabilities, levels = probabilities[:, 1].copy(), levels[1:]
+    return probabilities if rows is None else labelled(probabilities, rows, levels)

@@ -94,5 +94,10 @@ def training_rows(held_out: Indices, n: int) -> Indices:
 
 
 def smallest_training_size(folds: list[Indices], n: int) -> int:
-    """The number of rows in the smallest training set."""
-    return n - max(len(rows) for rows in folds)
+    """The number of rows in the smallest training set, which must be enough to fit."""
+    smallest = n - max(len(rows) for rows in folds)
+    if smallest < 2:
+        raise ValueError(
+            f"dealing {n} samples into {len(folds)} folds leaves one row to train on: use {n} folds"
+        )
+    return smallest

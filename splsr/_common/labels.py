@@ -78,3 +78,13 @@ def component_labels(count: int) -> Labels:
 def labelled_components(values: NDArray[Any], rows: Labels) -> Labelled:
     """Scores or loadings, one column a component; an array if the rows have no labels."""
     return values if rows is None else labelled(values, rows, component_labels(values.shape[1]))
+
+
+def by_component(values: NDArray[Any], named: bool) -> Labelled:
+    """One value a component: a Series if `named`, else the array."""
+    return labelled(values, component_labels(len(values)) if named else None)
+
+
+def by_response(values: NDArray[Any], names: Labels, is_vector: bool) -> Labelled:
+    """One value a response: a number for a 1-D y."""
+    return float(values[0]) if is_vector else labelled(values, names)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common.arrays import Data, Indices, Labelled
+from splsr._common.arrays import Data, Floats, Indices, Labelled
 from splsr._common.inputs import Table
 from splsr._common.labels import (
     as_matrix,
@@ -30,6 +30,12 @@ class SelectingFit(Result):
     def selected(self) -> list[Any]:
         """The names of the selected variables; their positions if x had no names."""
         return names_at(row_labels(self.meanx), self.A)
+
+    def _all_rows(self, selected: Floats) -> Floats:
+        """Add rows of zeros for the variables that were not selected."""
+        values = np.zeros((len(self.meanx), selected.shape[1]))
+        values[self.A] = selected
+        return values
 
     def _standardized(self, newx: Data) -> Table:
         """The selected columns of new samples, on the training scale."""

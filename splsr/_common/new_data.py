@@ -82,12 +82,8 @@ def _by_name(frame: pd.DataFrame, name: str, columns: Labels, needed: Indices) -
             f"{name} lacks {counted(len(missing), 'column')} that the model needs: "
             f"{listed(missing)}{hint}"
         )
-    repeated = [label for label in wanted if in_given[label] > 1 or in_trained[label] > 1]
-    if repeated:
-        raise ValueError(
-            f"{name} cannot be matched to the training columns by name, because of duplicate "
-            f"names: {listed(dict.fromkeys(repeated))}. Rename them, or keep the training order"
-        )
+    refuse_ambiguous_names(wanted, in_given, in_trained, name, "columns")
+
     known = [j for j, label in enumerate(given) if label in in_trained]
     if not known:
         return Table(np.empty((len(frame), 0)), frame.index, columns[needed])
@@ -100,3 +96,15 @@ def _comparable(labels: Labels) -> list[Any]:
     names = trimmed(labels)
     # "a" and "a " are different columns when one table has both.
     return names if len(set(names)) == labels.nunique(dropna=False) else list(labels)
+
+
+def refuse_ambiguous_names(
+    wanted: list[Any], in_given: Counter[Any], in_trained: Counter[Any], name: str, noun: str
+) -> None:
+    """Raise if a wanted name occurs twice, in the new data or in the training data."""
+    repeated = [label for label in wanted if in_given[label] > 1 or in_trained[label] > 1]
+    if repeated:
+        raise ValueError(
+            f"{name} cannot be matched to the training {noun} by name, because of duplicate "
+            f"names: {listed(dict.fromkeys(repeated))}. Rename them, or keep the training order"
+        )

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from splsr._common.arrays import Floats, Indices
 from splsr._common.errors import listed, quoted
+
+Kind = TypeVar("Kind")
 
 _LARGEST_COUNT = 2**31 - 1
 
@@ -49,10 +51,13 @@ def number(
     return result
 
 
+def one_or_several(values: Any) -> list[Any]:
+    """An argument as a list. A string is one value."""
+    return [values] if isinstance(values, str) or not np.iterable(values) else list(values)
+
+
 def _items(values: Any, name: str) -> list[Any]:
-    if isinstance(values, str) or not np.iterable(values):
-        return [values]
-    items = list(values)
+    items = one_or_several(values)
     if not items:
         raise ValueError(f"{name} is empty: give at least one value")
     return items
@@ -85,3 +90,10 @@ def flag(value: Any, name: str) -> bool:
     if not isinstance(value, bool | np.bool_ | int | np.integer) or value not in (0, 1):
         raise TypeError(f"{name} must be True or False, not {quoted(value)}")
     return bool(value)
+
+
+def returned_by(value: Any, kind: type[Kind], name: str, function: str) -> Kind:
+    """Check an argument that an earlier step made."""
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be the result of {function}, not {type(value).__name__}")
+    return value

@@ -27,6 +27,11 @@ class Standardized:
         mask: Mask = self.sd == 0
         return mask
 
+    @property
+    def spread(self) -> Floats:
+        """The standard deviations of `values`."""
+        return self.sd / self.scale
+
 
 def standardize(x: Floats, scale: bool) -> Standardized:
     """Centre the columns, and with `scale` divide those that vary by their sd."""
@@ -46,3 +51,14 @@ def warn_constant(constant: Mask, labels: Labels, name: str = "x") -> None:
 def power_of_two(magnitude: float) -> float:
     """A unit near `magnitude`. Dividing by it is exact, and keeps high powers from overflowing."""
     return math.ldexp(1.0, math.frexp(magnitude)[1]) if magnitude > 0 else 1.0
+
+
+def unit_of(values: Floats) -> float:
+    """The power of two that brings the largest of the values near 1."""
+    return power_of_two(columns.largest_magnitude(values.ravel("K")))
+
+
+def unit_if_extreme(spread: Floats, ordinary: float) -> float:
+    """Likewise for the largest spread, but 1 if that is within the factor `ordinary` of 1."""
+    largest = float(spread.max())
+    return 1.0 if 1 / ordinary < largest < ordinary else power_of_two(largest)

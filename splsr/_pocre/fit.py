@@ -9,7 +9,13 @@ from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Indices, Labelled
 from splsr._common.errors import ConvergenceWarning, listed, warn
 from splsr._common.inputs import Table
-from splsr._common.labels import component_labels, labelled, labelled_components
+from splsr._common.labels import (
+    by_component,
+    by_response,
+    component_labels,
+    labelled,
+    labelled_components,
+)
 from splsr._pocre import settings, significance
 from splsr._pocre.result import PocreFit
 from splsr._pocre.training import Training
@@ -23,10 +29,10 @@ class _Labels:
     y: Table
 
     def by_response(self, values: Floats) -> Labelled:
-        return float(values[0]) if self.y.is_vector else labelled(values, self.y.columns)
+        return by_response(values, self.y.columns, self.y.is_vector)
 
     def by_component(self, values: Floats) -> Labelled:
-        return labelled(values, None if self.x.columns is None else component_labels(len(values)))
+        return by_component(values, self.x.columns is not None)
 
     def coefficients(self, beta: Floats) -> Labelled:
         return labelled(beta, self.x.columns, self.y.columns, vector=self.y.is_vector)

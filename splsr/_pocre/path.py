@@ -1,10 +1,8 @@
-"""Fits along a range of lambda, and the choice among them by an information criterion."""
+"""Fits along a range of lambda."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -21,8 +19,6 @@ from splsr._pocre.result import PocreFit
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-AIC, AICC = 2, 3
 
 
 @result
@@ -172,52 +168,3 @@ def pocrepath(
     if next(walk, None) is not None:
         warn(f"the path is cut short at maxtps = {maxtps} fits: raise maxtps or delta")
     return PocrePath(fits=sorted(fits, key=lambda fit: fit.lambda_))
-
-
-def _criterion(fit: PocreFit, msc: float) -> float:
-    if fit.loglik is None or fit.effp is None:
-        return math.inf
-    n, p, k = fit.n, fit.p, fit.effp
-    if msc == AIC:
-        return -2 * fit.loglik + 2 * k
-    if msc == AICC:
-        return -2 * fit.loglik + 2 * k * n / (n - k - 1) if k < n - 1 else math.inf
-    log_models = math.lgamma(p + 2) - math.lgamma(k + 1) - math.lgamma(p + 2 - k)
-    return -2 * fit.loglik + k * math.log(n) + 2 * msc * log_models
-
-
-def selectmodel(ppobj: PocrePath | Iterable[PocreFit], msc: float | None = None) -> PocreFit:
-    """Return the fit of a path that minimises an information criterion.
-
-    Parameters
-    ----------
-    ppobj : PocrePath or sequence of PocreFit
-        Fits to one response, made with `pval`. Those that are not `bSparse` do not compete.
-    msc : float, optional
-        2 for AIC, 3 for AICc, and any other value for the extended BIC with that weight, so that
-        0 is BIC. The default is the weight ``max(1 - log(n) / (2 * log(p - 1)), 0)``.
-
-    Returns
-    -------
-    PocreFit
-        The best fit, with the criterion's value in `vmsc`. The first wins a tie.
-    """
-    fits = list(ppobj) if isinstance(ppobj, Iterable) else []
-    if not fits or not all(isinstance(fit, PocreFit) for fit in fits):
-        raise TypeError(f"ppobj must be the result of pocrepath, not {type(ppobj).__name__}")
-    if any(fit.effp is None for fit in fits):
-        raise ValueError(
-            "selectmodel needs the likelihoods that pval=True computes for one response. "
-            "For several responses, use cv_pocre"
-        )
-    n, p = fits[0].n, fits[0].p
-    if msc is None:
-        msc = max(1 - math.log(n) / (2 * math.log(p - 1)), 0) if p > 2 else 0
-    msc = parameters.number(msc, "msc", 0)
-    values = [_criterion(fit, msc) for fit in fits]
-    best = int(np.argmin(values))
-    if values[best] == math.inf:
-        raise ValueError(
-            "no fit can be scored: each passed maxvar, or has too few samples for AICc"
-        )
-    return replace(fits[best], vmsc=values[best])

@@ -92,7 +92,7 @@ def column_positions(columns: Any, name: str, x: Table) -> Indices:
     p = x.values.shape[1]
     if columns is None:
         return np.empty(0, np.intp)
-    items = [columns] if isinstance(columns, str) or not np.iterable(columns) else list(columns)
+    items = parameters.one_or_several(columns)
     if len(items) == p and all(isinstance(item, bool | np.bool_) for item in items):
         return np.flatnonzero(items)
     names = [] if x.columns is None else trimmed(x.columns)

@@ -93,8 +93,7 @@ def _draw_folds(n: int, n_folds: Any, folds: Any, seed: int | None, crit: str) -
         held_out = [np.flatnonzero(fold_of_row == j) for j in range(count)]
     else:
         held_out = given_folds(folds, n)
-    if smallest_training_size(held_out, n) < 2:
-        raise ValueError(f"n_folds = {n_folds} leaves one row to train on: use n_folds = {n}")
+    smallest_training_size(held_out, n)  # refuses a fold that cannot be fitted
     if crit != "press" and min(map(len, held_out)) < 2:
         raise ValueError(
             f"crit={crit!r} needs at least 2 held-out rows in every fold: "

@@ -4,10 +4,11 @@ from splsr._ppls.additive import graphic_ppls_splines, ppls_splines
 from splsr._ppls.additive_result import PPLSSplinesFit
 from splsr._ppls.basis import SplineBasis, X2s
 from splsr._ppls.differences import Penalty_matrix
-from splsr._ppls.fit import new_penalized_pls, penalized_pls
+from splsr._ppls.fit import penalized_pls
 from splsr._ppls.jackknife import PPLSJackknife, PPLSTTest, jack_ppls, ttest_ppls
 from splsr._ppls.kernel import KernelPLSFit, kernel_pls
-from splsr._ppls.result import PPLSFit, PPLSPrediction
+from splsr._ppls.predict import PPLSPrediction, new_penalized_pls
+from splsr._ppls.result import PPLSFit
 from splsr._ppls.simulate import PPLSSimulation, sim_data_ppls
 from splsr._ppls.tune import PPLSCV, penalized_pls_cv
 from splsr._ppls.tune_additive import PPLSSplinesCV, ppls_splines_cv

@@ -9,6 +9,7 @@ import numpy as np
 
 from splsr._common import parameters
 from splsr._common.arrays import Data, Floats
+from splsr._common.grids import component_count
 from splsr._common.inputs import Table, as_xy
 from splsr._common.labels import labelled
 from splsr._common.standardize import warn_constant
@@ -16,7 +17,7 @@ from splsr._ppls.additive_result import PPLSSplinesFit
 from splsr._ppls.basis import as_knot_rule
 from splsr._ppls.differences import as_order, difference_band
 from splsr._ppls.factors import BandedPenalty
-from splsr._ppls.fit import as_method, component_count, fit_checked
+from splsr._ppls.fit import as_method, fit_checked
 from splsr._ppls.knots import SplineKnots
 from splsr._ppls.naming import per_column
 from splsr._ppls.solver import Method
@@ -92,7 +93,7 @@ def ppls_splines(
     lambdas = parameters.number_grid(per_column(lambda_, "lambda_", x.columns, p), "lambda_", 0)
     order, select = as_order(order), parameters.flag(select, "select")
     knots = as_knot_rule(x, degree, "degree", nknot, reduce_knots).place(x.values)
-    count = component_count(parameters.integer(ncomp, "ncomp"), n, int(knots.sizes.sum()))
+    count = component_count(ncomp, "ncomp", n, int(knots.sizes.sum()))
     method = as_method(count, kernel, scale)
     return fit_additive(x, responses, knots, np.resize(lambdas, p), order, method, select, True)
 
@@ -183,9 +184,12 @@ def graphic_ppls_splines(
     matplotlib.figure.Figure
         One panel a variable.
     """
+    from splsr.plots.ppls import fitted_functions
+
     window = parameters.integer_grid(window_size, "window_size")
     if len(window) != 2:
         raise ValueError(f"window_size must be (rows, columns), not {window_size}")
     deg = parameters.integer(deg, "deg")
     fit = ppls_splines(X, y, lambda_, ncomp, deg, order, nknot, kernel, False, reduce_knots, select)
-    return cast("Figure", fit._draw(np.arange(len(fit.sizeZ)), None, add_data, window[1], None))
+    every = np.arange(len(fit.sizeZ))
+    return cast("Figure", fitted_functions(fit, every, None, add_data, window[1], None))

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Indices, Labelled
-from splsr._common.errors import counted, quoted
+from splsr._common.errors import counted
 from splsr._common.inputs import Table
 from splsr._common.labels import labelled, labelled_components, names_at, row_labels
 from splsr._common.new_data import as_new_data
@@ -17,13 +16,10 @@ from splsr._ppls.basis import basis_labels
 from splsr._ppls.knots import SplineKnots
 from splsr._ppls.responses import PathFit, bare_path
 from splsr._ppls.result import PPLSFit
-from splsr.plots import ppls as plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-_CURVE_POINTS = 300
 
 
 @result
@@ -189,21 +185,10 @@ class PPLSSplinesFit(PathFit):
         matplotlib.figure.Figure or matplotlib.axes.Axes
             The figure, or `ax` if it was given.
         """
-        if which is not None:
-            return self._draw(self._find(which), ncomp, add_data, ncol, ax)
-        used = self._used(self._position(ncomp))
-        return self._draw(
-            used if len(used) else np.arange(len(self.sizeZ)), ncomp, add_data, ncol, ax
-        )
+        from splsr.plots.ppls import chosen_variables, fitted_functions
 
-    def _draw(
-        self, variables: Indices, ncomp: int | None, add_data: bool, ncol: int, ax: Axes | None
-    ) -> Figure | Axes:
-        plots.check_panel_count(len(variables), ax)
-        points = self.y - self.linear.mu if parameters.flag(add_data, "add_data") else None
-        panels = [self._panel(j, self._position(ncomp)) for j in variables]
-        ncol = parameters.integer(ncol, "ncol")
-        return plots.fitted_functions(panels, points, self.responses, ncol, ax)
+        variables = chosen_variables(self, which, ncomp)
+        return fitted_functions(self, variables, ncomp, add_data, ncol, ax)
 
     def _centred_basis(self, newx: Data) -> Table:
         new = as_new_data(newx, "newx", row_labels(self.lambda_), len(self.lambda_))
@@ -215,28 +200,13 @@ class PPLSSplinesFit(PathFit):
         used = bare_path(self.linear.coefficients)[position].any(axis=0)
         return np.flatnonzero(np.logical_or.reduceat(used, self.layout.offsets))
 
-    def _find(self, which: Any) -> Indices:
-        """The positions of variables. Names come first, as they may be numbers."""
-        p = len(self.lambda_)
-        names, found = names_at(row_labels(self.lambda_), np.arange(p)), []
-        for item in which if np.ndim(which) else [which]:
-            if item in names:
-                found.append(names.index(item))
-            elif isinstance(item, str):
-                raise ValueError(f"which names {quoted(item)}, but X has no such column")
-            else:
-                found.append(parameters.integer(item, "which", 0, p - 1, "or a column's name"))
-        return np.array(found, np.intp)
-
-    def _panel(self, j: int, position: int) -> plots.Panel:
+    def _curves(self, j: int, position: int, points: int) -> tuple[Floats, Floats]:
+        """An even grid over variable j's range, and its function there, a row a response."""
         knots, start = self.layout.subset(np.array([j])), self.layout.offsets[j]
         columns = slice(start, start + knots.sizes[0])
-        grid = np.linspace(knots.low, knots.high, _CURVE_POINTS)
+        grid = np.linspace(knots.low, knots.high, points)
         basis = knots.expand(grid) - self.linear.meanx[columns]
-        curves = bare_path(self.linear.coefficients)[position, :, columns] @ basis.T
-        labels = row_labels(self.lambda_)
-        name = f"column {j}" if labels is None else labels[j]
-        return plots.Panel(name, grid[:, 0], curves, self.x[:, j])
+        return grid[:, 0], bare_path(self.linear.coefficients)[position, :, columns] @ basis.T
 
     def _summary(self) -> list[str]:
         p, weights, selected = len(self.lambda_), np.asarray(self.lambda_), self.selected

@@ -1,4 +1,4 @@
-"""Fit penalized PLS, and predict from the fit."""
+"""Fit penalized PLS."""
 
 from typing import Any
 
@@ -6,18 +6,17 @@ import numpy as np
 import pandas as pd
 
 from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices
-from splsr._common.errors import counted
-from splsr._common.inputs import Table, as_vector, as_xy, check_paired
-from splsr._common.labels import component_labels, labelled, labelled_components
+from splsr._common.arrays import Data, Indices
+from splsr._common.grids import component_count
+from splsr._common.inputs import Table, as_xy
+from splsr._common.labels import by_component, labelled, labelled_components
 from splsr._common.memory import require_memory
-from splsr._common.new_data import as_new_data
 from splsr._common.standardize import warn_constant
 from splsr._core.ppls.factor import Factor
 from splsr._ppls.naming import per_column
 from splsr._ppls.penalty import as_penalty
 from splsr._ppls.responses import public_path
-from splsr._ppls.result import PPLSFit, PPLSPrediction
+from splsr._ppls.result import PPLSFit
 from splsr._ppls.solver import Method, prepare, solve, warn_ran_out
 
 
@@ -83,16 +82,10 @@ def penalized_pls(
         block_numbers = None
     elif block_numbers is None:
         block_numbers = np.arange(p)
-    method = as_method(component_count(ncomp, n, p), kernel, scale, block_numbers)
+    count = min(p, n - 1) if ncomp is None else component_count(ncomp, "ncomp", n, p)
+    method = as_method(count, kernel, scale, block_numbers)
     factor = as_penalty(P, x).factor()
     return fit_checked(x, responses, factor, method, asked=ncomp is not None, report=P is None)
-
-
-def component_count(ncomp: Any, n: int, p: int) -> int:
-    """Check the number of components of n × p data; None is the most."""
-    most = min(p, n - 1)
-    why = f"for {n} samples of {counted(p, 'column')}"
-    return most if ncomp is None else parameters.integer(ncomp, "ncomp", 1, most, why)
 
 
 def as_method(ncomp: int, kernel: Any, scale: Any, blocks: Indices | None = None) -> Method:
@@ -132,7 +125,7 @@ def fit_checked(
     intercept = training.y_mean - coefficients @ training.x_mean
     return PPLSFit(
         coefficients=public_path(coefficients, x.columns),
-        intercept=_by_component(intercept[:, 0], x.columns is not None) if q == 1 else intercept.T,
+        intercept=by_component(intercept[:, 0], x.columns is not None) if q == 1 else intercept.T,
         projection=labelled_components(path.weights / training.x_scale[:, None], x.columns),
         meanx=labelled(training.x_mean, x.columns),
         mu=training.y_mean,
@@ -141,52 +134,3 @@ def fit_checked(
         responses=y.columns,
         y_ndim=len(y.shape),
     )
-
-
-def _by_component(values: Floats, named: bool) -> Any:
-    return labelled(values, component_labels(len(values)) if named else None)
-
-
-def new_penalized_pls(ppls: PPLSFit, Xtest: Data, ytest: Data = None) -> PPLSPrediction:
-    """Predict new samples with each number of components, and measure the errors.
-
-    Parameters
-    ----------
-    ppls : PPLSFit
-        What `penalized_pls` returned.
-    Xtest : array-like of shape (m, p)
-        The new samples.
-    ytest : array-like of shape (m,) or (m, q), optional
-        Their responses.
-
-    Returns
-    -------
-    PPLSPrediction
-        `ypred`, and `mse` if `ytest` is given.
-
-    Examples
-    --------
-    >>> data = splsr.sim_data_ppls(50, 20, stnr=5, p=8, seed=1)
-    >>> fit = splsr.penalized_pls(data.Xtrain, data.ytrain, ncomp=4)
-    >>> splsr.new_penalized_pls(fit, data.Xtest, data.ytest).mse.shape
-    (4,)
-    """
-    if not isinstance(ppls, PPLSFit):
-        hint = ": use its predict method" if hasattr(ppls, "predict") else ""
-        raise TypeError(f"ppls must come from penalized_pls, but is {type(ppls).__name__}{hint}")
-    new = ppls._centred(Xtest, "Xtest")
-    predictions, mse = ppls._predict_all(new.values), None
-    if ytest is not None:
-        errors = predictions - _test_responses(ytest, new, ppls).T
-        mse = _by_component(np.mean(errors**2, axis=(1, 2)), new.rows is not None)
-    return PPLSPrediction(ypred=public_path(predictions, new.rows), mse=mse)
-
-
-def _test_responses(ytest: Data, new: Table, fit: PPLSFit) -> Floats:
-    q = len(fit.mu)
-    if q == 1:
-        observed = as_vector([ytest] if np.isscalar(ytest) else ytest, "ytest")
-    else:
-        observed = as_new_data(ytest, "ytest", fit.responses, q)
-    check_paired(new, observed.shape, observed.rows, "Xtest", "ytest")
-    return observed.values

@@ -17,7 +17,6 @@ from splsr._common.labels import labelled_components
 from splsr._common.results import Result
 from splsr._core.ppls.path import squared_errors
 from splsr._ppls.solver import Path, Training, warn_ran_out
-from splsr.plots import ppls as plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,8 +30,6 @@ def take_rows(values: Floats, rows: Indices) -> Floats:
 def capped_count(ncomp: Any, default: int, p: int, folds: list[Indices], n: int) -> int:
     """The number of components, cut to what every training set of p columns can hold."""
     smallest = smallest_training_size(folds, n)
-    if smallest < 2:
-        raise ValueError(f"{len(folds)} folds of {n} samples leave one to train on: use more folds")
     return min(default if ncomp is None else parameters.integer(ncomp, "ncomp"), p, smallest - 1)
 
 
@@ -117,7 +114,9 @@ class Tuning(Result):
         matplotlib.axes.Axes
             The plot, with a ring at the least error.
         """
-        return plots.error_curves(np.asarray(self.error_cv), self.lambda_, ax)
+        from splsr.plots.ppls import error_curves
+
+        return error_curves(np.asarray(self.error_cv), self.lambda_, ax)
 
     def _choice_lines(self) -> list[str]:
         return [

@@ -11,8 +11,7 @@ from splsr._common.labels import labelled, labelled_components, row_labels
 from splsr._common.memory import require_memory
 from splsr._common.new_data import as_new_data
 from splsr._common.results import result
-from splsr._common.standardize import power_of_two, standardize
-from splsr._core.columns import largest_magnitude
+from splsr._common.standardize import standardize, unit_of
 from splsr._core.ppls.dual import centred_gram, fit_dual
 from splsr._ppls.naming import name_order
 from splsr._ppls.responses import PathFit
@@ -175,7 +174,7 @@ def kernel_pls(gram: Data, y: Data, ncomp: int) -> KernelPLSFit:
     if name_order(kernel.columns, kernel.rows) is not None:
         raise ValueError("gram's rows and columns name the samples in different orders")
     require_memory(5 * n * n, "centring gram")
-    unit = power_of_two(largest_magnitude(kernel.values.ravel("K")))
+    unit = unit_of(kernel.values)
     scaled = np.divide(symmetrised(kernel.values, "gram"), unit, order="F")
     centred, size = centred_gram(scaled, np.arange(n)), float(np.linalg.norm(scaled)) or 1.0
     targets = standardize(responses.values, False)

@@ -7,7 +7,7 @@ import numpy as np
 
 from splsr._common import parameters
 from splsr._common.arrays import Floats, Labelled, Labels
-from splsr._common.labels import labelled, labelled_components
+from splsr._common.labels import by_response, labelled, labelled_components
 from splsr._common.results import Result
 
 
@@ -47,7 +47,7 @@ class PathFit(Result):
 
     def _per_response(self, values: Floats) -> Labelled:
         """One value a response: a number for a 1-D y."""
-        return float(values[0]) if self.y_ndim == 1 else labelled(values.copy(), self.responses)
+        return by_response(values.copy(), self.responses, self.y_ndim == 1)
 
     def _components_line(self) -> str:
         found = "" if self.ncomp_found == self.ncomp else f" ({self.ncomp_found} found)"

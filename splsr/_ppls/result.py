@@ -1,4 +1,4 @@
-"""A penalized PLS fit, and its predictions."""
+"""A penalized PLS fit."""
 
 from __future__ import annotations
 
@@ -12,9 +12,8 @@ from splsr._common.inputs import Table
 from splsr._common.labels import labelled_components, names_at, row_labels
 from splsr._common.memory import require_memory
 from splsr._common.new_data import as_new_data
-from splsr._common.results import Result, result, selection_summary
+from splsr._common.results import result, selection_summary
 from splsr._ppls.responses import PathFit, bare_path, public_path
-from splsr.plots import ppls as plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -137,8 +136,10 @@ class PPLSFit(PathFit):
         matplotlib.axes.Axes
             The plot.
         """
+        from splsr.plots.ppls import coefficient_curves
+
         values = bare_path(self.coefficients)[self._position(ncomp)]
-        return plots.coefficient_curves(values, row_labels(self.meanx), self.responses, ax)
+        return coefficient_curves(values, row_labels(self.meanx), self.responses, ax)
 
     def _centred(self, newx: Data, name: str) -> Table:
         new = as_new_data(newx, name, row_labels(self.meanx), len(self.meanx))
@@ -162,27 +163,3 @@ class PPLSFit(PathFit):
             self._components_line(),
         ]
         return lines if len(selected) == p else [*lines, selection_summary(selected, p)]
-
-
-@result
-class PPLSPrediction(Result):
-    """What `new_penalized_pls` returns.
-
-    Attributes
-    ----------
-    ypred : array or DataFrame of shape (m, ncomp)
-        Column k comes from k + 1 components. Of shape (m, q, ncomp) for several responses.
-    mse : array or Series of shape (ncomp,), or None
-        The mean squared error over samples and responses, if `ytest` was given.
-    """
-
-    ypred: Labelled
-    mse: Labelled
-
-    def _summary(self) -> list[str]:
-        shape = self.ypred.shape
-        lines = [f"Predictions of {counted(shape[0], 'sample')}, for ncomp up to {shape[-1]}"]
-        if self.mse is not None:
-            mse = np.asarray(self.mse)
-            lines.append(f"least mse {mse.min():.4g}, at ncomp = {mse.argmin() + 1}")
-        return lines

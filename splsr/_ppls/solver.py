@@ -7,7 +7,7 @@ import numpy as np
 from splsr._common.arrays import Floats, Indices, Mask
 from splsr._common.errors import counted, warn
 from splsr._common.memory import require_memory
-from splsr._common.standardize import power_of_two, standardize
+from splsr._common.standardize import standardize, unit_if_extreme
 from splsr._core.columns import largest_magnitude
 from splsr._core.ppls.components import Components
 from splsr._core.ppls.compress import triangle
@@ -94,9 +94,9 @@ def prepare(x: Floats, y: Floats, method: Method, n_fits: int = 1) -> Training:
     (n, p), q = x.shape, y.shape[1]
     predictors, responses = standardize(x, method.scale), standardize(y, False)
     values, x_scale, centred_y = predictors.values, predictors.scale, responses.values
-    spread = predictors.sd / x_scale
-    if not 1 / _SAFE_MAGNITUDE < spread.max() < _SAFE_MAGNITUDE:
-        unit = power_of_two(spread.max())
+    spread = predictors.spread
+    unit = unit_if_extreme(spread, _SAFE_MAGNITUDE)
+    if unit != 1:
         values /= unit
         x_scale, spread = x_scale * unit, spread / unit
     if n >= 4 * (p + q) and n_fits * method.ncomp * _COLUMNS_PER_COMPONENT >= p + q:

@@ -8,12 +8,13 @@ from splsr._common import parameters
 from splsr._common.arrays import Data
 from splsr._common.blas_threads import one_blas_thread
 from splsr._common.errors import counted, warn
+from splsr._common.grids import component_count
 from splsr._common.inputs import Table, as_xy
 from splsr._common.labels import labelled, labelled_components, names_at, row_labels, take
 from splsr._common.standardize import standardize, warn_constant
 from splsr._spls import engine
 from splsr._spls.result import SplsFit
-from splsr._spls.settings import Settings, component_limit, threshold
+from splsr._spls.settings import Settings, threshold
 from splsr._spls.training import prepare
 
 
@@ -107,7 +108,7 @@ def spls(
 
 def fit_tables(x: Table, y: Table, K: int, level: float, settings: Settings) -> SplsFit:
     """`spls` on checked tables. `level` is eta, or the false discovery rate."""
-    K = parameters.integer(K, "K", 1, *component_limit(*x.values.shape))
+    K = component_count(K, "K", *x.values.shape)
     with one_blas_thread():
         xs, ys = standardize(x.values, settings.scale_x), standardize(y.values, settings.scale_y)
         path = engine.fit_path(prepare(xs, ys, settings, K), level, K)

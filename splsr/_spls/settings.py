@@ -57,10 +57,3 @@ def threshold(eta: Any, fdr: Any, n_responses: int) -> float:
 def threshold_grid(eta: Any, fdr: Any, n_responses: int) -> Floats:
     """Whichever of the two grids was given."""
     return parameters.number_grid(*_thresholds(eta, fdr, n_responses))
-
-
-def component_limit(n: int, p: int, rows: str = "rows") -> tuple[int, str]:
-    """The largest K for n training rows and p columns, and the reason."""
-    if p <= n - 1:
-        return p, "the number of columns of x"
-    return n - 1, f"one less than the {n} {rows}"

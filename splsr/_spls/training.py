@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from splsr._common.arrays import Floats, Indices
-from splsr._common.standardize import Standardized, power_of_two
+from splsr._common.standardize import Standardized, unit_if_extreme
 from splsr._core.spls.moments import training_moments
 from splsr._spls.settings import Settings
 
@@ -48,9 +48,8 @@ class Prepared:
 
 def _in_moderate_units(data: Standardized) -> tuple[Floats, Floats, float]:
     # The kernels take fourth powers, so extreme scales are divided out. That is exact.
-    sd = data.sd / data.scale
-    largest = float(sd.max())
-    unit = 1.0 if 1e-10 < largest < 1e10 else power_of_two(largest)
+    sd = data.spread
+    unit = unit_if_extreme(sd, 1e10)
     values = data.values if unit == 1 else data.values / unit
     return values, (len(values) - 1) * (sd / unit) ** 2, unit
 

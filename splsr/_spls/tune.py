@@ -3,18 +3,18 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices
+from splsr._common.arrays import Data
 from splsr._common.blas_threads import one_blas_thread
-from splsr._common.folds import random_folds, smallest_training_size
+from splsr._common.folds import random_folds
+from splsr._common.grids import component_grid, grid_frame, ranked_cells
 from splsr._common.inputs import as_xy
 from splsr._common.standardize import standardize, warn_constant
 from splsr._common.tasks import Workers
 from splsr._spls import engine
 from splsr._spls.result import SplsCV
-from splsr._spls.settings import Settings, component_limit, threshold_grid
+from splsr._spls.settings import Settings, threshold_grid
 from splsr._spls.training import prepare
 
 # One model reached by two paths can differ in its last digits, and an exact fit is all noise.
@@ -100,9 +100,7 @@ def cv_spls(
     n, p = predictors.values.shape
     thresholds = threshold_grid(eta, fdr, responses.values.shape[1])
     held_out = random_folds(n, fold, "fold", folds, seed)
-    smallest = smallest_training_size(held_out, n)
-    limit = component_limit(smallest, p, "rows of the smallest training fold")
-    counts = parameters.integer_grid(K, "K", 1, *limit)
+    counts = component_grid(K, "K", n, p, held_out)
     steps = int(counts.max())
 
     with one_blas_thread():
@@ -114,10 +112,10 @@ def cv_spls(
     errors = np.mean(by_fold, axis=0)[:, counts - 1]
 
     sparseness = -thresholds if settings.by_fdr else thresholds
-    row, column = _best(errors, sparseness, counts, float(np.mean(ys.sd**2)))
+    tied = errors.min() * (1 + _TIED_SHARE_OF_ERROR) + np.mean(ys.sd**2) * _TIED_SHARE_OF_VARIANCE
+    row, column = ranked_cells(errors, tied, sparseness, counts)[0]
     if predictors.columns is not None:
-        rows = pd.Index(thresholds, name="fdr" if settings.by_fdr else "eta")
-        errors = pd.DataFrame(errors, rows, pd.Index(counts, name="K"))
+        errors = grid_frame(errors, thresholds, "fdr" if settings.by_fdr else "eta", counts)
     tuned = SplsCV(
         mspemat=errors,
         eta_opt=None if settings.by_fdr else float(thresholds[row]),
@@ -131,10 +129,3 @@ def cv_spls(
     if plot_it:
         tuned.plot()
     return tuned
-
-
-def _best(errors: Floats, sparseness: Floats, counts: Indices, variance: float) -> tuple[int, int]:
-    ceiling = errors.min() * (1 + _TIED_SHARE_OF_ERROR) + variance * _TIED_SHARE_OF_VARIANCE
-    rows, columns = np.nonzero(errors <= ceiling)
-    first = np.lexsort((-sparseness[rows], counts[columns]))[0]
-    return int(rows[first]), int(columns[first])

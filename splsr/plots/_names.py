@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from splsr._common import parameters
-from splsr._common.arrays import Indices, Labels
+from splsr._common.arrays import Data, Floats, Indices, Labels
 from splsr._common.errors import listed, quoted
+from splsr._common.inputs import as_vector
 from splsr.plots._style import literal
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ def names_or_numbers(labels: Labels, count: int, prefix: str) -> list[str]:
 
 def positions(chosen: Any, name: str, labels: Labels, count: int) -> Indices:
     """Resolve one item or several, given by name or by position."""
-    items = [chosen] if isinstance(chosen, str) or not np.iterable(chosen) else list(chosen)
+    items = parameters.one_or_several(chosen)
     known = [] if labels is None else [str(label) for label in labels]
     for item in items:
         if isinstance(item, str) and item not in known:
@@ -33,6 +34,14 @@ def positions(chosen: Any, name: str, labels: Labels, count: int) -> Indices:
             raise ValueError(f"{name} holds {quoted(item)}, which is not {among}")
     found = [known.index(item) if isinstance(item, str) else item for item in items]
     return parameters.integer_grid(found, name, 0, count - 1, "positions count from 0")
+
+
+def places_on_axis(given: Data, name: str, p: int) -> Floats:
+    """Where to draw each of p variables: at the given values, or else at its position."""
+    places = np.arange(float(p)) if given is None else as_vector(given, name).values[:, 0]
+    if len(places) != p:
+        raise ValueError(f"{name} must have {p} values, one a variable, but has {len(places)}")
+    return places
 
 
 def name_ticks(axis: Axis, names: list[str], most: int = 30) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 
 from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Labelled
-from splsr._common.inputs import as_vector
 from splsr._common.labels import as_matrix, column_labels, names_at, row_labels
+from splsr.plots._names import places_on_axis
 from splsr.plots._style import COLOURS, GREY, axes_or_new, colour, literal, new_figure
 
 if TYPE_CHECKING:
@@ -58,9 +58,7 @@ def _draw_spikes(ax: Axes, places: Floats, table: Labelled, stem: str) -> None:
 def plot_fit(fit: PocreFit, x_id: Data, which: Any, ax: Axes | None) -> Figure | Axes:
     """See `PocreFit.plot`."""
     panels = sorted(set(parameters.integer_grid(which, "which", 1, 2).tolist()))
-    places = np.arange(float(fit.p)) if x_id is None else as_vector(x_id, "x_id").values[:, 0]
-    if len(places) != fit.p:
-        raise ValueError(f"x_id must have {fit.p} values, one a variable, but has {len(places)}")
+    places = places_on_axis(x_id, "x_id", fit.p)
     if len(panels) > 1 and ax is not None:
         raise ValueError("ax holds one panel: pass which=1 or which=2 with it")
     drawn: Figure | Axes

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common.arrays import Floats, Labels
+from splsr._common import parameters
+from splsr._common.arrays import Floats, Indices, Labels
+from splsr._common.errors import quoted
+from splsr._common.labels import names_at, row_labels
 from splsr._common.optional import require
 from splsr.plots._style import COLOURS, GREY, SEQUENTIAL, axes_or_new, colour, literal, new_figure
 
@@ -16,19 +18,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from splsr._ppls import PPLSSplinesFit
+
+_CURVE_POINTS = 300
 _MOST_PANELS = 100
 _MOST_NAMED_TICKS = 30
 _MOST_LEGEND_ENTRIES = 12
-
-
-@dataclass(frozen=True)
-class Panel:
-    """One variable's fitted functions on a grid, a row a response, and its training values."""
-
-    name: object
-    grid: Floats
-    curves: Floats
-    observed: Floats
 
 
 def _draw_responses(
@@ -86,8 +81,24 @@ def error_curves(errors: Floats, lambdas: Floats, ax: Axes | None) -> Axes:
     return ax
 
 
-def check_panel_count(count: int, ax: Axes | None) -> None:
-    """Refuse a number of fitted functions that the figure cannot show."""
+def chosen_variables(fit: PPLSSplinesFit, which: Any, ncomp: int | None) -> Indices:
+    """The positions of `which`, or of the variables in the model."""
+    p = len(fit.lambda_)
+    if which is None:
+        used = fit._used(fit._position(ncomp))
+        return used if len(used) else np.arange(p)
+    names, found = names_at(row_labels(fit.lambda_), np.arange(p)), []
+    for item in parameters.one_or_several(which):
+        if item in names:  # names come first, as they may be numbers
+            found.append(names.index(item))
+        elif isinstance(item, str):
+            raise ValueError(f"which names {quoted(item)}, but X has no such column")
+        else:
+            found.append(parameters.integer(item, "which", 0, p - 1, "or a column's name"))
+    return np.array(found, np.intp)
+
+
+def _check_panel_count(count: int, ax: Axes | None) -> None:
     if ax is not None and count != 1:
         raise ValueError(f"ax holds one variable, not {count}: choose it with which=")
     if not 1 <= count <= _MOST_PANELS:
@@ -97,38 +108,49 @@ def check_panel_count(count: int, ax: Axes | None) -> None:
         )
 
 
-def _draw_panel(ax: Axes, panel: Panel, points: Floats | None, responses: Labels) -> None:
+def _draw_panel(
+    ax: Axes, fit: PPLSSplinesFit, variable: int, position: int, points: Floats | None
+) -> None:
+    observed, labels = fit.x[:, variable], row_labels(fit.lambda_)
     if points is None:
-        rug = np.full(len(panel.observed), 0.02)
-        ax.plot(panel.observed, rug, "|", color=GREY, transform=ax.get_xaxis_transform())
+        rug = np.full(len(observed), 0.02)
+        ax.plot(observed, rug, "|", color=GREY, transform=ax.get_xaxis_transform())
     else:
         for j, values in enumerate(points.T):
             shade = GREY if points.shape[1] == 1 else colour(j)
-            ax.scatter(panel.observed, values, s=12, color=shade, alpha=0.6, linewidths=0)
-    _draw_responses(ax, panel.grid, panel.curves, responses)
-    ax.set_xlabel(literal(panel.name))
+            ax.scatter(observed, values, s=12, color=shade, alpha=0.6, linewidths=0)
+    _draw_responses(ax, *fit._curves(variable, position, _CURVE_POINTS), fit.responses)
+    ax.set_xlabel(f"column {variable}" if labels is None else literal(labels[variable]))
     ax.locator_params(axis="x", nbins=5)
 
 
 def fitted_functions(
-    panels: list[Panel], points: Floats | None, responses: Labels, ncol: int, ax: Axes | None
+    fit: PPLSSplinesFit,
+    variables: Indices,
+    ncomp: int | None,
+    add_data: bool,
+    ncol: int,
+    ax: Axes | None,
 ) -> Figure | Axes:
-    """Draw the panels on one vertical scale, over the centred responses or a rug."""
+    """Draw a panel a variable on one vertical scale, over the centred responses or a rug."""
+    _check_panel_count(len(variables), ax)
+    points = fit.y - fit.linear.mu if parameters.flag(add_data, "add_data") else None
+    position, ncol = fit._position(ncomp), parameters.integer(ncol, "ncol")
     if ax is None:
-        ncol = min(ncol, len(panels))
-        nrow = math.ceil(len(panels) / ncol)
+        ncol = min(ncol, len(variables))
+        nrow = math.ceil(len(variables) / ncol)
         figure = new_figure(max(2.6 * ncol + 0.5, 4.8), max(2.2 * nrow, 3.2))
         axes = [figure.add_subplot(nrow, ncol, 1)]
         axes += [
-            figure.add_subplot(nrow, ncol, j + 1, sharey=axes[0]) for j in range(1, len(panels))
+            figure.add_subplot(nrow, ncol, j + 1, sharey=axes[0]) for j in range(1, len(variables))
         ]
     else:
         axes = [ax]
-    for j, (target, panel) in enumerate(zip(axes, panels, strict=True)):
-        _draw_panel(target, panel, points, responses)
+    for j, (target, variable) in enumerate(zip(axes, variables, strict=True)):
+        _draw_panel(target, fit, variable, position, points)
         if j % ncol == 0:
             target.set_ylabel("effect")
         else:
             target.tick_params(labelleft=False)
-    _add_response_legend(axes[0], len(panels[0].curves))
+    _add_response_legend(axes[0], fit.y.shape[1])
     return figure if ax is None else ax

@@ -133,8 +133,7 @@ def coefplot_spls(
     Figure
         A panel for each variable.
     """
-    if not isinstance(object, SplsFit):
-        raise TypeError(f"object must be what spls() returns, not {type(object).__name__}")
+    parameters.returned_by(object, SplsFit, "object", "spls")
     profiles = as_matrix(object.betahat)[object.A]
     count, q = profiles.shape
     if q == 1:

@@ -144,9 +144,9 @@ def test_refuses_bad_arguments(bad):
 
 def test_refuses_the_wrong_object_and_too_many_replicates():
     fit = splsr.spls(*data(p=5000), K=3, eta=0.0)
-    with pytest.raises(TypeError, match=r"what ci_spls\(\) returns, not SplsFit"):
+    with pytest.raises(TypeError, match="result of ci_spls, not SplsFit"):
         splsr.correct_spls(fit)
-    with pytest.raises(TypeError, match=r"what spls\(\) returns, not ndarray"):
+    with pytest.raises(TypeError, match="result of spls, not ndarray"):
         splsr.ci_spls(fit.betahat)
     with pytest.raises(MemoryError, match="GB"):
         splsr.ci_spls(fit, B=10**9)

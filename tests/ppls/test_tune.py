@@ -80,7 +80,7 @@ def test_given_folds_pool_only_the_rows_that_they_hold_out():
 def test_ncomp_is_cut_to_the_smallest_training_set():
     assert penalized_pls_cv(*problem(11, 30), ncomp=50, k=3).ncomp == 6
     assert penalized_pls_cv(*problem(30, 4), ncomp=50).ncomp == 4
-    with pytest.raises(ValueError, match="use more folds"):
+    with pytest.raises(ValueError, match="use 3 folds"):
         penalized_pls_cv(*problem(3, 4), k=2)
 
 

@@ -1,0 +1,81 @@
+"""Predictions of a test set with every number of components, and their errors."""
+
+import numpy as np
+
+from splsr._common.arrays import Data, Floats, Labelled
+from splsr._common.errors import counted
+from splsr._common.inputs import Table, as_vector, check_paired
+from splsr._common.labels import by_component
+from splsr._common.new_data import as_new_data
+from splsr._common.results import Result, result
+from splsr._ppls.responses import public_path
+from splsr._ppls.result import PPLSFit
+
+
+@result
+class PPLSPrediction(Result):
+    """What `new_penalized_pls` returns.
+
+    Attributes
+    ----------
+    ypred : array or DataFrame of shape (m, ncomp)
+        Column k comes from k + 1 components. Of shape (m, q, ncomp) for several responses.
+    mse : array or Series of shape (ncomp,), or None
+        The mean squared error over samples and responses, if `ytest` was given.
+    """
+
+    ypred: Labelled
+    mse: Labelled
+
+    def _summary(self) -> list[str]:
+        shape = self.ypred.shape
+        lines = [f"Predictions of {counted(shape[0], 'sample')}, for ncomp up to {shape[-1]}"]
+        if self.mse is not None:
+            mse = np.asarray(self.mse)
+            lines.append(f"least mse {mse.min():.4g}, at ncomp = {mse.argmin() + 1}")
+        return lines
+
+
+def new_penalized_pls(ppls: PPLSFit, Xtest: Data, ytest: Data = None) -> PPLSPrediction:
+    """Predict new samples with each number of components, and measure the errors.
+
+    Parameters
+    ----------
+    ppls : PPLSFit
+        What `penalized_pls` returned.
+    Xtest : array-like of shape (m, p)
+        The new samples.
+    ytest : array-like of shape (m,) or (m, q), optional
+        Their responses.
+
+    Returns
+    -------
+    PPLSPrediction
+        `ypred`, and `mse` if `ytest` is given.
+
+    Examples
+    --------
+    >>> data = splsr.sim_data_ppls(50, 20, stnr=5, p=8, seed=1)
+    >>> fit = splsr.penalized_pls(data.Xtrain, data.ytrain, ncomp=4)
+    >>> splsr.new_penalized_pls(fit, data.Xtest, data.ytest).mse.shape
+    (4,)
+    """
+    if not isinstance(ppls, PPLSFit):
+        hint = ": use its predict method" if hasattr(ppls, "predict") else ""
+        raise TypeError(f"ppls must come from penalized_pls, but is {type(ppls).__name__}{hint}")
+    new = ppls._centred(Xtest, "Xtest")
+    predictions, mse = ppls._predict_all(new.values), None
+    if ytest is not None:
+        errors = predictions - _test_responses(ytest, new, ppls).T
+        mse = by_component(np.mean(errors**2, axis=(1, 2)), new.rows is not None)
+    return PPLSPrediction(ypred=public_path(predictions, new.rows), mse=mse)
+
+
+def _test_responses(ytest: Data, new: Table, fit: PPLSFit) -> Floats:
+    q = len(fit.mu)
+    if q == 1:
+        observed = as_vector([ytest] if np.isscalar(ytest) else ytest, "ytest")
+    else:
+        observed = as_new_data(ytest, "ytest", fit.responses, q)
+    check_paired(new, observed.shape, observed.rows, "Xtest", "ytest")
+    return observed.values
