@@ -129,8 +129,10 @@ class DLBCL(Record):
 
         Returns
         -------
-        train, validation : dict
-            Each has the keys ``x``, ``y`` and ``censoring_status`` of a superpc data list.
+        train : dict
+            The keys ``x``, ``y`` and ``censoring_status`` of a superpc data list.
+        validation : dict
+            The same, for the other patients.
         """
         train, validation = (
             {"x": self.x.loc[:, rows], "y": self.time[rows], "censoring_status": self.status[rows]}

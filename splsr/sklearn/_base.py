@@ -59,7 +59,8 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         return positions
 
     def _validated(self, X: Data, y: Data, **rules: Any) -> tuple[Any, Any]:
-        return validate_data(self, X, y, accept_sparse="csr", ensure_min_samples=2, **rules)
+        x, y = validate_data(self, X, y, accept_sparse="csr", ensure_min_samples=2, **rules)
+        return x, y
 
     def _new_samples(self, X: Data) -> Floats:
         check_is_fitted(self)

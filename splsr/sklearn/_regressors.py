@@ -153,7 +153,8 @@ class SPLSRegressorCV(Regressor):
         n, p = x.shape
         K = range(1, max(min(10, p, n // 2 - 1), 1) + 1) if self.K is None else self.K
         eta, options = self.eta if self.fdr is None else None, _spls_options(self)
-        search = resampling(self.cv, self.random_state) | {"n_core": self.n_core}
+        search = resampling(self.cv, self.random_state)
+        search["n_core"] = self.n_core
         best = self.cv_result_ = cv_spls(x, y, K=K, eta=eta, fdr=self.fdr, **options, **search)
         self.K_, self.eta_, self.fdr_ = best.K_opt, best.eta_opt, best.fdr_opt
         return spls(x, y, self.K_, self.eta_, fdr=self.fdr_, **options)
