@@ -6,15 +6,16 @@ import numpy as np
 
 from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Labelled, Labels
-from splsr._common.classes import as_x_classes, decode
+from splsr._common.classes import as_x_classes, class_probabilities, decode
 from splsr._common.errors import listed
 from splsr._common.folds import stratified_folds
+from splsr._common.grids import component_count
 from splsr._common.labels import as_matrix, labelled, row_labels
 from splsr._common.lda import Discriminant, fit_lda
 from splsr._common.results import result
 from splsr._common.tasks import Workers
 from splsr._rpls.fitted import FactorFit, factor_fields
-from splsr._rpls.problem import as_settings, factor_count
+from splsr._rpls.problem import as_settings
 from splsr._rpls.selection import fold_number, select
 
 
@@ -89,18 +90,11 @@ class RplsdaFit(FactorFit):
         values, rows = np.asarray(scores), row_labels(scores)
         if wants_classes:
             return decode(self.lda.classify(values), self.groups, rows)
-        two = len(self.groups) == 2
-        shown = slice(1 if two else 0, None)
-        probabilities = self.lda.probabilities(values)[:, shown].copy()
-        return labelled(
-            probabilities, rows, None if rows is None else self.groups[shown], vector=two
-        )
+        return class_probabilities(self.lda.probabilities(values), self.groups, rows)
 
     def _through_scores(self, slopes: Floats) -> Floats:
         """Turn slopes on the scores into slopes on all the standardised variables."""
-        values = np.zeros((len(self.meanx), slopes.shape[1]))
-        values[self.A] = np.asarray(self.projection) @ slopes
-        return values
+        return self._all_rows(np.asarray(self.projection) @ slopes)
 
     def _by_variable(self, values: Floats, columns: Labels = None) -> Labelled:
         names = row_labels(self.meanx)
@@ -196,7 +190,7 @@ def rplsda(
     ['healthy', 'ill']
     """
     predictors, classes = as_x_classes(x, y)
-    n, count = len(predictors.values), factor_count(K, predictors)
+    n, count = len(predictors.values), component_count(K, "K", *predictors.values.shape)
     selection = select(
         predictors,
         classes.codes,

@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Indices, Mask
 from splsr._common.errors import ConvergenceWarning, counted, warn
+from splsr._common.grids import component_count
 from splsr._common.inputs import as_xy
 from splsr._common.memory import require_memory
 from splsr._common.results import Result, result
 from splsr._common.standardize import warn_constant
 from splsr._rpls.extraction import CONVERGENCE_ADVICE, Factors, Stop
-from splsr._rpls.problem import Problem, as_settings, factor_count
+from splsr._rpls.problem import Problem, as_settings
 from splsr._rpls.regression import RplsFit, regression_fit
 from splsr._rpls.rules import GRID_SIZE, LowestBIC, Scored
 from splsr._rpls.selection import Selection
@@ -157,7 +158,10 @@ def rpls_path(
     (40, 10)
     """
     table, responses = as_xy(x, y)
-    count, size = factor_count(K, table), parameters.integer(n_lambda, "n_lambda")
+    count, size = (
+        component_count(K, "K", *table.values.shape),
+        parameters.integer(n_lambda, "n_lambda"),
+    )
     settings = as_settings(table, penalty, groups, nonneg, Q, W, scale_x, eps, maxstep)
     given = None if lambda_ is None else parameters.number_grid(lambda_, "lambda_", 0)
     size = size if given is None else len(given)

@@ -10,8 +10,7 @@ from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Indices
 from splsr._common.inputs import Table
 from splsr._common.memory import require_memory
-from splsr._common.standardize import power_of_two, standardize
-from splsr._core.columns import largest_magnitude
+from splsr._common.standardize import standardize, unit_of
 from splsr._core.rpls.quadratic import Quadratic
 from splsr._rpls.metric import Metric, as_metric
 from splsr._rpls.penalty import Penalty, as_penalty
@@ -64,12 +63,6 @@ def as_settings(
     )
 
 
-def factor_count(K: Any, x: Table) -> int:
-    """Check K for a fit to all of x."""
-    n, p = x.values.shape
-    return parameters.integer(K, "K", 1, min(p, n - 1), f"at most p = {p}, and below n = {n}")
-
-
 def _class_indicators(codes: Indices) -> Floats:
     """The response for classes: each class's indicator, divided by its size."""
     sizes = np.bincount(codes)
@@ -78,7 +71,7 @@ def _class_indicators(codes: Indices) -> Floats:
 
 
 def _to_own_unit(values: Floats) -> float:
-    unit = power_of_two(largest_magnitude(values.ravel("K")))
+    unit = unit_of(values)
     values /= unit
     return unit
 
@@ -101,7 +94,7 @@ class Problem:
         self.cross_unit = self.x_unit * self.y_unit * (W.unit if W else 1.0)
         self.q_unit = Q.unit if Q else 1.0
         self.level_unit = self.cross_unit * self.q_unit
-        largest = n * (self.x.sd / self.x.scale).max() / self.x_unit * self.y.sd.max() / self.y_unit
+        largest = n * self.x.spread.max() / self.x_unit * self.y.sd.max() / self.y_unit
         self.noise = _NOISE * largest * (Q.bound if Q else 1.0) * (W.bound if W else 1.0)
         if not 1e-300 < self.level_unit < 1e300 / n:
             raise ValueError("the products of x, y, Q and W overflow or underflow: rescale them")

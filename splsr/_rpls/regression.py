@@ -7,13 +7,14 @@ import numpy as np
 from splsr._common import parameters
 from splsr._common.arrays import Data, Labelled
 from splsr._common.folds import random_folds
+from splsr._common.grids import component_count
 from splsr._common.inputs import Table, as_xy
 from splsr._common.labels import labelled
 from splsr._common.linear import LinearFit
 from splsr._common.results import result
 from splsr._common.tasks import Workers
 from splsr._rpls.fitted import FactorFit, factor_fields
-from splsr._rpls.problem import as_settings, factor_count
+from splsr._rpls.problem import as_settings
 from splsr._rpls.selection import Selection, fold_number, select
 
 
@@ -200,7 +201,7 @@ def rpls(
     (5,)
     """
     predictors, responses = as_xy(x, y)
-    n, count = len(predictors.values), factor_count(K, predictors)
+    n, count = len(predictors.values), component_count(K, "K", *predictors.values.shape)
     selection = select(
         predictors,
         responses.values,

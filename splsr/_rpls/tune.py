@@ -5,7 +5,8 @@ from typing import Any
 from splsr._common import parameters
 from splsr._common.arrays import Data, Indices
 from splsr._common.classes import as_x_classes
-from splsr._common.folds import random_folds, smallest_training_size, stratified_folds
+from splsr._common.folds import random_folds, stratified_folds
+from splsr._common.grids import component_grid
 from splsr._common.inputs import Table, as_xy
 from splsr._common.standardize import standardize, warn_constant
 from splsr._common.tasks import Workers
@@ -15,10 +16,7 @@ from splsr._rpls.validation import Grid, RplsCV, cross_validate
 
 
 def _as_grid(K: Any, lambda_: Any, fraction: Any, x: Table, folds: list[Indices]) -> Grid:
-    n, p = x.values.shape
-    smallest = smallest_training_size(folds, n)
-    why = f"at most p = {p}, and below the {smallest} samples of the smallest training fold"
-    counts = parameters.integer_grid(K, "K", 1, min(p, smallest - 1), why)
+    counts = component_grid(K, "K", *x.values.shape, folds)
     if lambda_ is None:
         return Grid(as_fractions(fraction), True, counts)
     if fraction is not None:

@@ -10,6 +10,7 @@ import numpy as np
 from splsr._common.arrays import Floats, Indices
 from splsr._common.errors import ConvergenceWarning, warn
 from splsr._common.folds import training_rows
+from splsr._common.grids import ranked_cells
 from splsr._common.lda import fit_lda
 from splsr._common.memory import require_memory
 from splsr._common.results import Result, result
@@ -100,11 +101,9 @@ class RplsCV(Result):
 
     def _ranking(self) -> list[tuple[int, int]]:
         """The cells of `mspemat`, best first."""
-        errors = self.mspemat
-        rows, columns = np.indices(errors.shape).reshape(2, -1)
-        errors = np.maximum(errors, (1 + _TIED) * errors.min()).ravel()
-        keys = (-self._penalties()[1][rows], self.K[columns], self.mean_selected.ravel(), errors)
-        return [(rows[cell], columns[cell]) for cell in np.lexsort(keys)]
+        errors, penalties = self.mspemat, self._penalties()[1]
+        tied = (1 + _TIED) * errors.min()
+        return ranked_cells(errors, tied, penalties, self.K, self.mean_selected)
 
     def _summary(self) -> list[str]:
         (name, values), best = self._penalties(), self._ranking()[0]

@@ -11,6 +11,7 @@ from splsr._common.arrays import Data, Floats, Indices, Labels
 from splsr._common.errors import counted, listed
 from splsr._common.inputs import as_table, to_pandas
 from splsr._common.labels import take, trimmed
+from splsr._common.new_data import refuse_ambiguous_names
 from splsr._core.columns import largest_magnitude
 
 # Gram matrices hold sums of many squares, which must neither overflow nor vanish.
@@ -142,11 +143,5 @@ def _by_name(rows: Labels, samples: Labels, name: str, trained: Labels, needed: 
         raise ValueError(
             f"{name} lacks {counted(len(missing), 'needed feature')}: {listed(missing)}{hint}"
         )
-    in_given, in_known = Counter(given), Counter(known)
-    repeated = [label for label in wanted if in_given[label] > 1 or in_known[label] > 1]
-    if repeated:
-        raise ValueError(
-            f"{name} cannot be matched to the training features by name, because of duplicate "
-            f"names: {listed(dict.fromkeys(repeated))}. Rename them, or keep the training order"
-        )
+    refuse_ambiguous_names(wanted, Counter(given), Counter(known), name, "features")
     return np.array([position[label] for label in wanted], np.intp)

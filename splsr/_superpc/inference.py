@@ -15,7 +15,7 @@ from splsr._superpc.cohort import as_outcome
 from splsr._superpc.covariates import as_covariates, design_of
 from splsr._superpc.fitting import FIT_ITERATIONS, Estimates, fit_outcome
 from splsr._superpc.outcomes import Classification, Outcome, Regression, Survival
-from splsr._superpc.train import SuperpcFit, returned_by
+from splsr._superpc.train import SuperpcFit
 
 _LARGEST_EXPONENT = 709.0
 
@@ -183,7 +183,7 @@ def superpc_fit_to_outcome(
     >>> splsr.superpc_fit_to_outcome(fit, test, score, print=False).p_value < 0.001
     True
     """
-    type = returned_by(fit, SuperpcFit, "fit", "superpc_train").type
+    type = parameters.returned_by(fit, SuperpcFit, "fit", "superpc_train").type
     print, iter_max = parameters.flag(print, "print"), parameters.integer(iter_max, "iter_max")
     outcome, samples = as_outcome(data_test, type, "data_test")
     n = len(outcome.samples)

@@ -11,7 +11,7 @@ from splsr._superpc.cohort import entry
 from splsr._superpc.features import as_expression, as_labels, positions_in
 from splsr._superpc.reduced import SuperpcReduced
 from splsr._superpc.reduced_cv import SuperpcReducedCV
-from splsr._superpc.train import SuperpcFit, returned_by, strengths
+from splsr._superpc.train import SuperpcFit, strengths
 
 
 def superpc_listfeatures(
@@ -48,7 +48,7 @@ def superpc_listfeatures(
     """
     p = len(strengths(train_obj, "train_obj"))
     all_importance = np.asarray(
-        returned_by(fit_red, SuperpcReduced, "fit_red", "superpc_predict_red").import_
+        parameters.returned_by(fit_red, SuperpcReduced, "fit_red", "superpc_predict_red").import_
     )
     if len(all_importance) != p:
         raise ValueError("fit_red must come from train_obj, but has another number of features")
@@ -69,7 +69,7 @@ def superpc_listfeatures(
     if ids is not None:
         table["ID"] = names_at(ids, in_data)
     if fitred_cv is not None:
-        returned_by(fitred_cv, SuperpcReducedCV, "fitred_cv", "superpc_predict_red_cv")
+        parameters.returned_by(fitred_cv, SuperpcReducedCV, "fitred_cv", "superpc_predict_red_cv")
         if fitred_cv.import_cv.shape[::2] != all_importance.shape:
             raise ValueError("fitred_cv must come from fit_red, but has another shape")
         by_fold = np.abs(fitred_cv.import_cv[:, :, k])

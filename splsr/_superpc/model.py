@@ -7,7 +7,7 @@ from scipy.special import softmax
 
 from splsr._common import parameters
 from splsr._common.arrays import Data, Floats, Indices, Labelled, Labels
-from splsr._common.classes import decode
+from splsr._common.classes import against_baseline, decode
 from splsr._common.errors import counted
 from splsr._common.labels import (
     as_matrix,
@@ -155,7 +155,7 @@ class SuperpcModel(Result):
         linear, samples = self._linear_predictor(newdata)
         if self.classes is None:
             return labelled(linear, samples, vector=True)
-        return decode(_log_odds(linear).argmax(axis=1), self.classes, samples)
+        return decode(against_baseline(linear).argmax(axis=1), self.classes, samples)
 
     def predict_proba(self, newdata: Data) -> Labelled:
         """Return the class probabilities of new samples.
@@ -174,7 +174,7 @@ class SuperpcModel(Result):
             raise ValueError(f"predict_proba needs type='classification', not {self.type!r}")
         linear, samples = self._linear_predictor(newdata)
         columns = None if samples is None else self.classes
-        return labelled(softmax(_log_odds(linear), axis=1), samples, columns)
+        return labelled(softmax(against_baseline(linear), axis=1), samples, columns)
 
     def _summary(self) -> list[str]:
         return [
@@ -182,10 +182,6 @@ class SuperpcModel(Result):
             f"{counted(self.n_components, 'component')}, threshold {self.threshold:.4g}",
             selection_summary(self.selected, self.n_features, "features"),
         ]
-
-
-def _log_odds(linear: Floats) -> Floats:
-    return np.pad(linear, ((0, 0), (1, 0)))
 
 
 def selected_components(

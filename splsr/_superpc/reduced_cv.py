@@ -19,7 +19,7 @@ from splsr._superpc.folds import geometric_mean
 from splsr._superpc.outcomes import Outcome
 from splsr._superpc.reduced import ShrinkagePath, SuperpcReduced
 from splsr._superpc.shrinkage import SIGNS, importance_of
-from splsr._superpc.train import passing, returned_by
+from splsr._superpc.train import passing
 from splsr._superpc.tune import SuperpcCV
 
 
@@ -141,8 +141,8 @@ def superpc_predict_red_cv(
     SuperpcReducedCV
         The held-out statistics at each shrinkage, and each fold's importance scores.
     """
-    fitred = returned_by(fitred, SuperpcReduced, "fitred", "superpc_predict_red")
-    fitcv = returned_by(fitcv, SuperpcCV, "fitcv", "superpc_cv")
+    fitred = parameters.returned_by(fitred, SuperpcReduced, "fitred", "superpc_predict_red")
+    fitcv = parameters.returned_by(fitcv, SuperpcCV, "fitcv", "superpc_cv")
     sign_wt = parameters.choice(sign_wt, "sign_wt", SIGNS)
     threshold, workers = parameters.number(threshold, "threshold", low=0), Workers(n_core, progress)
     strength = np.abs(np.asarray(fitcv.featurescores_folds))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from splsr._common.arrays import Floats, Indices
-from splsr._common.standardize import power_of_two
+from splsr._common.standardize import unit_of
 from splsr._superpc.components import PrincipalAxes
 
 SIGNS = ("both", "positive", "negative")
@@ -36,7 +36,7 @@ class Importance:
         They grow with the cube of x, so they are measured in a unit that keeps them in range.
         A component without features is NaN.
         """
-        size, unit = self.size, power_of_two(float(np.abs(self.values).max()))
+        size, unit = self.size, unit_of(self.values)
         centred, sign = x - self.mean[:, None], np.sign(self.values) / unit
         reduced = np.empty((len(shrinkages), size.shape[1], x.shape[1]))
         for shrinkage, out in zip(shrinkages, reduced, strict=True):

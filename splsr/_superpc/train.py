@@ -1,6 +1,6 @@
 """Score every feature by its own association with the outcome."""
 
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +12,6 @@ from splsr._common.results import Result, result
 from splsr._core.ranks import median_of
 from splsr._superpc.cohort import Cohort, as_cohort, matched_cohort
 from splsr._superpc.outcomes import TYPES, Outcome
-
-Kind = TypeVar("Kind")
 
 
 @result
@@ -110,16 +108,9 @@ def superpc_train(data: Any, type: str = "survival", s0_perc: float | None = Non
     )
 
 
-def returned_by(value: Any, kind: type[Kind], name: str, function: str) -> Kind:
-    """Check an argument that an earlier step made."""
-    if not isinstance(value, kind):
-        raise TypeError(f"{name} must be the result of {function}, not {type(value).__name__}")
-    return value
-
-
 def strengths(fit: Any, name: str) -> Floats:
     """Check that `fit` came from `superpc_train`, and return its absolute scores."""
-    scores = returned_by(fit, SuperpcFit, name, "superpc_train").feature_scores
+    scores = parameters.returned_by(fit, SuperpcFit, name, "superpc_train").feature_scores
     return np.abs(np.asarray(scores, np.float64))
 
 

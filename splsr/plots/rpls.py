@@ -8,7 +8,6 @@ import numpy as np
 
 from splsr._common import parameters
 from splsr._common.arrays import Data
-from splsr._common.inputs import as_vector
 from splsr._common.labels import row_labels
 from splsr.plots import _names
 from splsr.plots._heat import draw_tuning_grid
@@ -56,12 +55,7 @@ def plot_loadings(
     loadings, names = np.asarray(fit.loadings), row_labels(fit.loadings)
     components = range(fit.K) if components is None else components
     p, shown = len(loadings), _names.positions(components, "components", None, fit.K)
-    at = np.arange(p) if positions is None else as_vector(positions, "positions").values[:, 0]
-    if len(at) != p:
-        raise ValueError(
-            f"positions must hold one value for each of the {p} variables, not {len(at)}"
-        )
-
+    at = _names.places_on_axis(positions, "positions", p)
     ax = axes_or_new(ax, 7.2, min(1.6 + 0.9 * len(shown), 12))
     zeros = -np.arange(len(shown)) - (_LANE if fit.nonneg else 0)
     for k, zero in zip(shown, zeros, strict=True):

@@ -14,7 +14,6 @@ from splsr._superpc.curve import SuperpcCurve
 from splsr._superpc.outcomes import Regression
 from splsr._superpc.reduced import ShrinkagePath
 from splsr._superpc.reduced_cv import SuperpcReducedCV
-from splsr._superpc.train import returned_by
 from splsr._superpc.tune import SuperpcCV
 from splsr.plots._panels import panel_grid
 from splsr.plots._style import GREY, axes_or_new, colour
@@ -101,7 +100,7 @@ def superpc_plotcv(
     Axes
         The plot.
     """
-    cv = returned_by(object, SuperpcCV, "object", "superpc_cv")
+    cv = parameters.returned_by(object, SuperpcCV, "object", "superpc_cv")
     statistics, full = cv._statistics(cv_type), cv_type == "full"
     smooth = parameters.flag(smooth, "smooth")
     smooth_df = parameters.number(smooth_df, "smooth_df", low=2)
@@ -142,7 +141,9 @@ def superpc_plot_lrtest(object_lrtestcurv: SuperpcCurve, *, ax: Axes | None = No
     Axes
         The plot.
     """
-    curve = returned_by(object_lrtestcurv, SuperpcCurve, "object_lrtestcurv", "superpc_lrtest_curv")
+    curve = parameters.returned_by(
+        object_lrtestcurv, SuperpcCurve, "object_lrtestcurv", "superpc_lrtest_curv"
+    )
     ax, order = axes_or_new(ax), np.argsort(curve.threshold)
     ax.plot(curve.threshold[order], curve.lrtest[order], "o-", markersize=4, color=colour(0))
     ax.set(xlabel="Threshold", ylabel=_statistic_name(curve.type), ylim=(0, None))
@@ -166,7 +167,7 @@ def superpc_plotred_lrtest(object_lrtestred: ShrinkagePath) -> Figure:
         A panel for each number of components. Its top axis counts the last one's features.
     """
     makers = "superpc_predict_red or superpc_predict_red_cv"
-    path = returned_by(object_lrtestred, ShrinkagePath, "object_lrtestred", makers)
+    path = parameters.returned_by(object_lrtestred, ShrinkagePath, "object_lrtestred", makers)
     if np.isnan(path.lrtest_reduced).all():
         raise ValueError("there are no statistics: use compute_lrtest=True, and less shrinkage")
     count, order = path.lrtest_reduced.shape[1], np.argsort(path.shrinkages)

@@ -17,7 +17,7 @@ from splsr._superpc.kaplan_meier import kaplan_meier
 from splsr._superpc.outcomes import Classification, Outcome, Regression, Survival
 from splsr._superpc.predict import superpc_predict
 from splsr._superpc.reduced import superpc_predict_red
-from splsr._superpc.train import SuperpcFit, returned_by
+from splsr._superpc.train import SuperpcFit
 from splsr.plots._panels import panel_grid
 from splsr.plots._style import colour, literal
 
@@ -101,7 +101,7 @@ def superpc_predictionplot(
     Figure
         A panel for each component, and one for their combination if there are several.
     """
-    fit = returned_by(train_obj, SuperpcFit, "train_obj", "superpc_train")
+    fit = parameters.returned_by(train_obj, SuperpcFit, "train_obj", "superpc_train")
     outcome = as_cohort(data_test, fit.type, "data_test", fit.features).outcome
     arguments = fit, data, data_test, threshold, n_components
     kind = "discrete" if isinstance(outcome, Survival) else "continuous"

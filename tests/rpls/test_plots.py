@@ -18,7 +18,7 @@ def test_loadings_are_drawn_at_their_positions():
     ratios = (stems[:, 1, 1] - stems[:, 0, 1]) / fit.loadings[used, 1]
     assert_allclose(ratios, abs(ratios[0]))
     assert ax.xaxis_inverted()
-    with pytest.raises(ValueError, match="each of the 12 variables"):
+    with pytest.raises(ValueError, match="must have 12 values"):
         fit.plot(ppm[1:])
 
 

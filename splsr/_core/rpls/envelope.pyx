@@ -9,6 +9,7 @@ from libc.string cimport memset
 
 from splsr._core.blas cimport axpy, dot
 from splsr._core.interrupt cimport check_interrupt
+from splsr._core.vectors cimport short_axpy, short_dot
 
 import numpy as np
 
@@ -18,13 +19,7 @@ cdef enum:
 
 
 cdef inline double inner(Py_ssize_t n, const double* x, const double* y) noexcept nogil:
-    cdef double total = 0
-    cdef Py_ssize_t i
-    if n >= LONG_ROW:
-        return dot(n, x, y)
-    for i in range(n):
-        total += x[i] * y[i]
-    return total
+    return dot(n, x, y) if n >= LONG_ROW else short_dot(n, x, y)
 
 
 cdef class Envelope:
@@ -79,7 +74,7 @@ cdef class Envelope:
         self.inverse_pivots[i] = 1 / sqrt(max(pivot, extra))
 
     cdef int solve(self, double* x) except -1 nogil:
-        cdef Py_ssize_t i, k, width
+        cdef Py_ssize_t i, width
         cdef double* work = &self.work[0]
         cdef const double* row
         cdef double value
@@ -99,6 +94,5 @@ cdef class Envelope:
             if width >= LONG_ROW:
                 axpy(width, -value, row, work + i - width)
             else:
-                for k in range(width):
-                    work[i - width + k] -= value * row[k]
+                short_axpy(width, -value, row, work + i - width)
         return 0

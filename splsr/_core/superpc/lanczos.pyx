@@ -6,6 +6,7 @@ from scipy.linalg.cython_lapack cimport dstein, dsterf
 
 from splsr._core.blas cimport axpy, dot, gemv, scal, symv
 from splsr._core.interrupt cimport check_interrupt
+from splsr._core.vectors cimport project_out
 
 import numpy as np
 
@@ -38,9 +39,7 @@ cdef class Lanczos:
         axpy(n, -self.diagonal[m - 1], last, fresh)
         if m > 1:
             axpy(n, -self.subdiagonal[m - 2], last - n, fresh)
-        # fresh -= basis @ (basis.T @ fresh), without which rounding would repeat eigenvalues
-        gemv(c"T", n, m, 1, basis, n, fresh, 0, &self.work[0])
-        gemv(c"N", n, m, -1, basis, n, &self.work[0], 1, fresh)
+        project_out(n, m, basis, n, fresh, &self.work[0])  # or rounding would repeat eigenvalues
         self.subdiagonal[m - 1] = sqrt(dot(n, fresh, fresh))
         return self.subdiagonal[m - 1]
 

@@ -7,23 +7,9 @@ its work space, so it serves one thread.
 from libc.math cimport INFINITY, exp, log
 from libc.string cimport memset
 
+from splsr._core.vectors cimport short_axpy, short_dot
+
 import numpy as np
-
-
-cdef inline double inner(Py_ssize_t k, const double* x, const double* y) noexcept nogil:
-    cdef double total = 0
-    cdef Py_ssize_t j
-    for j in range(k):
-        total += x[j] * y[j]
-    return total
-
-
-cdef inline void add_scaled(
-    Py_ssize_t k, double weight, const double* x, double* out
-) noexcept nogil:
-    cdef Py_ssize_t j
-    for j in range(k):
-        out[j] += weight * x[j]
 
 
 cdef inline void add_outer(
@@ -32,7 +18,7 @@ cdef inline void add_outer(
     # lower triangle of out += weight * outer(x, x)
     cdef Py_ssize_t j
     for j in range(k):
-        add_scaled(j + 1, weight * x[j], x, out + j * k)
+        short_axpy(j + 1, weight * x[j], x, out + j * k)
 
 
 cdef class Likelihood:
@@ -61,9 +47,9 @@ cdef class Gaussian(Likelihood):
         cdef double residual, squares = 0
         cdef Py_ssize_t i
         for i in range(self.n):
-            residual = self.y[i] - inner(k, design + i * k, beta)
+            residual = self.y[i] - short_dot(k, design + i * k, beta)
             squares += residual * residual
-            add_scaled(k, residual, design + i * k, gradient)
+            short_axpy(k, residual, design + i * k, gradient)
             add_outer(k, 1, design + i * k, information)
         return -0.5 * squares
 
@@ -101,14 +87,14 @@ cdef class Cox(Likelihood):
         memset(at_risk, 0, 2 * size * sizeof(double))
         for i in range(self.n):
             row = design + i * k
-            eta = inner(k, row, beta)
+            eta = short_dot(k, row, beta)
             if eta > top:
                 rescale(2 * size, exp(top - eta), at_risk)
                 top = eta
             moments, deaths = at_risk, self.deaths[i]
             if self.status[i]:
                 loglik += eta
-                add_scaled(k, 1, row, gradient)
+                short_axpy(k, 1, row, gradient)
                 if deaths != 1:  # a lone death that closes its time needs no averaging
                     moments = dying
             add_moments(k, exp(eta - top), row, moments)
@@ -117,7 +103,7 @@ cdef class Cox(Likelihood):
             elif deaths:
                 # Efron: the tied deaths enter the risk set in equal shares.
                 for _ in range(<Py_ssize_t>deaths):
-                    add_scaled(size, 1 / deaths, dying, at_risk)
+                    short_axpy(size, 1 / deaths, dying, at_risk)
                     loglik -= top + condition_on(k, at_risk, mean, gradient, information)
                 memset(dying, 0, size * sizeof(double))
         return loglik
@@ -132,7 +118,7 @@ cdef inline void add_moments(
     Py_ssize_t k, double risk, const double* x, double* moments
 ) noexcept nogil:
     moments[0] += risk
-    add_scaled(k, risk, x, moments + 1)
+    short_axpy(k, risk, x, moments + 1)
     add_outer(k, risk, x, moments + 1 + k)
 
 
@@ -185,7 +171,7 @@ cdef class Multinomial(Likelihood):
             for g in range(q):
                 chance[g] = self.null_log_odds[g]
             for j in range(k):
-                add_scaled(q, row[j], beta + j * q, chance)
+                short_axpy(q, row[j], beta + j * q, chance)
             if observed >= 0:
                 loglik += chance[observed]
             loglik -= softmax(q, chance)
@@ -222,5 +208,5 @@ cdef inline void add_class_information(
             for b in range(a + 1):
                 weight = x[a] * x[b] * chance[g]
                 block_row = information + (a * q + g) * k * q + b * q
-                add_scaled(q, -weight, chance, block_row)
+                short_axpy(q, -weight, chance, block_row)
                 block_row[g] += weight
