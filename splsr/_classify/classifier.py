@@ -113,8 +113,8 @@ class Classifier(SelectingFit):
             Labels like those of `y`, or probabilities: of the second class if there are two
             classes, and otherwise a column for each class.
         """
-        parameters.choice(fit_type, "fit_type", ("class", "response"))
-        if parameters.choice(type, "type", ("fit", "coefficient")) == "coefficient":
+        fit_type = parameters.abbreviation(fit_type, "fit_type", ("class", "response"))
+        if parameters.abbreviation(type, "type", ("fit", "coefficient")) == "coefficient":
             return self.coef()
         new = self._selected_columns(newx)
         intercepts, slopes = self._log_odds_model()

@@ -173,7 +173,7 @@ def splsda(
     """
     table, classes = as_x_classes(x, y)
     eta = parameters.number(eta, "eta", 0, 1, "[)")
-    classifier = parameters.choice(classifier, "classifier", list(CLASSIFIERS))
+    classifier = parameters.abbreviation(classifier, "classifier", list(CLASSIFIERS))
     settings = Settings(
         kappa=kappa, select="simpls", fit=fit, scale_x=scale_x, eps=eps, maxstep=maxstep
     )

@@ -124,7 +124,7 @@ def cv_splsda(
     """
     table, classes = as_x_classes(x, y)
     settings = Settings(kappa=kappa, select="simpls", scale_x=scale_x)
-    classifier = parameters.choice(classifier, "classifier", list(CLASSIFIERS))
+    classifier = parameters.abbreviation(classifier, "classifier", list(CLASSIFIERS))
     plot_it, workers = parameters.flag(plot_it, "plot_it"), Workers(n_core, progress)
     grid = checked_grid(classes, table.values.shape[1], eta, K, fold, folds, seed)
 

@@ -1,4 +1,4 @@
-"""Say why a table is not all finite numbers, and which reading mistake would explain it."""
+"""Say what is wrong with a table or its labels, and which mistake would explain it."""
 
 import re
 from numbers import Real
@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from splsr._common.arrays import Floats, Labels
-from splsr._common.errors import counted, quoted
+from splsr._common.errors import counted, listed, quoted
 
 _DECIMAL_COMMA = re.compile(r"[-+]?[\d.]*,\d+([eE][-+]?\d+)?")
 _UNNAMED = re.compile(r"Unnamed: \d+")
 _MISSING_MARKS = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--", ".", "?"}
 _SEPARATORS = {";": 'sep=";"', "\t": r'sep="\t"', "|": 'sep="|"'}
+_CATEGORY_HINT = "Drop it or code it with pandas.get_dummies"
 _TITLE_HINT = "If a title stands above the header, read the file with skiprows= or header="
 
 
@@ -46,10 +47,7 @@ def _text_hint(frame: pd.DataFrame, position: int, text: list[object], n_present
         return "Its other values are numbers: correct that cell, or name it in na_values="
     if len({str(value) for value in text}) == len(text):
         return f"If it holds sample IDs, read the file with index_col={position}"
-    return (
-        "Drop it or code it with pandas.get_dummies; "
-        f"if it holds sample IDs, read the file with index_col={position}"
-    )
+    return f"{_CATEGORY_HINT}; if it holds sample IDs, read the file with index_col={position}"
 
 
 def refuse_text(frame: pd.DataFrame, position: int, name: str) -> None:
@@ -64,6 +62,8 @@ def refuse_text(frame: pd.DataFrame, position: int, name: str) -> None:
         kind = type(text[0]).__name__
         raise ValueError(f"{where} {kind} values such as {text[0]}. Convert or drop it")
     hint = _text_hint(frame, position, text, len(present))
+    if name == "y" and frame.shape[1] == 1 and hint.startswith(_CATEGORY_HINT):
+        hint = "If it holds classes, use a classifier such as splsda, sgpls or rplsda"
     if _unnamed(frame.columns[1:]) and _TITLE_HINT not in hint:
         hint = f"Some columns have no name. {_TITLE_HINT}. {hint}"
     raise ValueError(f"{where} text such as {quoted(text[0][:60])}. {hint}")
@@ -109,3 +109,23 @@ def describe_non_finite(values: Floats, rows: Labels, columns: Labels, name: str
     else:
         hint = "Drop or fill in those values first"
     return f"{name} has {found}; the first is at {place}. {hint}"
+
+
+def describe_misalignment(
+    left: list[object], right: list[object], position: int, first: str, second: str
+) -> str:
+    """Say how the labels of the arguments `first` and `second` disagree, and how to mend that."""
+    is_axis = first.endswith((".rows", ".columns"))
+    unshared = sorted(set(left) ^ set(right), key=str)
+    if unshared:
+        fault = f"hold different labels: only one of them has {listed(unshared)}"
+        fix = f'Keep the shared ones with {first}.align({second}, join="inner", axis=0)'
+    else:
+        fault = (
+            f"hold the same labels in a different order: position {position} is "
+            f"{quoted(left[position])} in {first} and {quoted(right[position])} in {second}"
+        )
+        fix = f"Align them with {second}.loc[{first}.index]"
+    if is_axis:
+        fix = f"Give {second} the labels of {first}, in that order"
+    return f"{first} and {second} {fault}. {fix}, or pass arrays to pair them by position"

@@ -55,15 +55,36 @@ def stratified_folds(
 def given_folds(folds: Any, n: int, strata: Any = None) -> list[Indices]:
     """Check held-out index lists, (train, test) pairs or a scikit-learn splitter."""
     if hasattr(folds, "get_n_splits"):
-        folds = folds.split(np.empty((n, 1)), strata)
+        folds = _splits(folds, n, strata)
     if isinstance(folds, str) or not np.iterable(folds):
+        is_count = isinstance(folds, int | np.integer)
+        hint = ". A number of folds has an argument of its own, such as fold=" if is_count else ""
         raise TypeError(
-            f"folds must be lists of held-out rows or a scikit-learn splitter, not {quoted(folds)}"
+            "folds must be lists of held-out rows or a scikit-learn splitter, "
+            f"not {quoted(folds)}{hint}"
+        )
+    folds = list(folds)
+    if len(folds) == n and not any(map(np.iterable, folds)):
+        raise ValueError(
+            "folds must list each fold's held-out rows, not each row's fold. For such ids, pass "
+            "[np.flatnonzero(ids == k) for k in np.unique(ids)]"
         )
     held_out = [_given_fold(fold, f"folds[{j}]", n) for j, fold in enumerate(folds)]
     if not held_out:
         raise ValueError("folds is empty: give at least one list of held-out rows")
     return held_out
+
+
+def _splits(splitter: Any, n: int, strata: Any) -> list[Any]:
+    try:
+        return list(splitter.split(np.empty((n, 1)), strata))
+    except ValueError as error:
+        if "'groups'" not in str(error):
+            raise
+        raise ValueError(
+            f"{type(splitter).__name__} needs the samples' groups: "
+            "pass folds=splitter.split(x, y, groups)"
+        ) from error
 
 
 def _given_fold(fold: Any, name: str, n: int) -> Indices:

@@ -9,7 +9,6 @@ import pandas as pd
 
 from splsr._common import diagnosis
 from splsr._common.arrays import Data, Floats, Labels
-from splsr._common.errors import quoted
 from splsr._common.labels import trimmed
 from splsr._common.memory import require_memory
 from splsr._core.columns import largest_magnitude
@@ -130,19 +129,14 @@ def check_same_order(first: Labels, second: Labels, first_name: str, second_name
     """Refuse to pair two equally long sets of samples by position when their labels disagree."""
     if first is None or second is None or first.equals(second):
         return
-    left, right = trimmed(first), trimmed(second)
+    left, right, names = trimmed(first), trimmed(second), (first_name, second_name)
     shared = set(left) & set(right)
     # Row numbers that overlap only in part are left over from filtering and identify nothing.
     if "i" in (first.dtype.kind, second.dtype.kind) and set(left) != set(right):
         return
     for position, (a, b) in enumerate(zip(left, right, strict=True)):
         if a != b and (a in shared or b in shared):
-            raise ValueError(
-                f"{first_name} and {second_name} hold the same sample labels in a different "
-                f"order: position {position} is {quoted(a)} in {first_name} and {quoted(b)} in "
-                f"{second_name}. Align them with {second_name}.loc[{first_name}.index], "
-                "or pass arrays to pair them by position"
-            )
+            raise ValueError(diagnosis.describe_misalignment(left, right, position, *names))
 
 
 def check_paired(

@@ -85,6 +85,12 @@ def choice(value: Any, name: str, options: Sequence[str]) -> str:
     return str(value)
 
 
+def abbreviation(value: Any, name: str, options: Sequence[str]) -> str:
+    """Like `choice`, but as with R's match.arg, the first letters of just one option will do."""
+    matches = [option for option in options if isinstance(value, str) and option.startswith(value)]
+    return matches[0] if len(matches) == 1 else choice(value, name, options)
+
+
 def flag(value: Any, name: str) -> bool:
     """Check a switch: the string "FALSE" must not count as true."""
     if not isinstance(value, bool | np.bool_ | int | np.integer) or value not in (0, 1):

@@ -87,10 +87,7 @@ def as_unit_noise(s: Data, prior: str) -> Values:
 
 def prior_name(prior: Any) -> str:
     """Check the name of a prior. As in R, its first letters are enough."""
-    for name in PRIORS:
-        if isinstance(prior, str) and prior and name.startswith(prior):
-            return name
-    return parameters.choice(prior, "prior", PRIORS)
+    return parameters.abbreviation(prior, "prior", PRIORS)
 
 
 def is_missing(value: Any) -> bool:

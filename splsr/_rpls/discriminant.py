@@ -83,12 +83,12 @@ class RplsdaFit(FactorFit):
             The most probable class of each sample. Or probabilities: the second class's if there
             are two classes, and otherwise one column a class.
         """
-        wants_classes = parameters.choice(fit_type, "fit_type", ("class", "response")) == "class"
-        if parameters.choice(type, "type", ("fit", "coefficient")) == "coefficient":
+        fit_type = parameters.abbreviation(fit_type, "fit_type", ("class", "response"))
+        if parameters.abbreviation(type, "type", ("fit", "coefficient")) == "coefficient":
             return self.coef()
         scores = self.transform(newx)
         values, rows = np.asarray(scores), row_labels(scores)
-        if wants_classes:
+        if fit_type == "class":
             return decode(self.lda.classify(values), self.groups, rows)
         return class_probabilities(self.lda.probabilities(values), self.groups, rows)
 

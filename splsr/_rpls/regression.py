@@ -80,7 +80,7 @@ class RplsFit(FactorFit, LinearFit):
         ndarray or pandas object of shape (samples,) or (samples, q)
             The predictions, in the units of y.
         """
-        if parameters.choice(type, "type", ("fit", "coefficient")) == "coefficient":
+        if parameters.abbreviation(type, "type", ("fit", "coefficient")) == "coefficient":
             return self.coef()
         return self.fitted.copy() if newx is None else self._response(self._standardized(newx))
 

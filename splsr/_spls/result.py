@@ -67,7 +67,7 @@ class SplsFit(LinearFit):
         array or pandas object
             One row for each sample.
         """
-        if parameters.choice(type, "type", ("fit", "coefficient")) == "coefficient":
+        if parameters.abbreviation(type, "type", ("fit", "coefficient")) == "coefficient":
             return self.coef()
         return self._response(self._samples(newx))
 

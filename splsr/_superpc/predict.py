@@ -129,7 +129,7 @@ def superpc_predict(
     strength = strengths(object, "object")
     kept = passing(strength, threshold)
     kinds = ("continuous", "discrete", "nonzero")
-    prediction_type = parameters.choice(prediction_type, "prediction_type", kinds)
+    prediction_type = parameters.abbreviation(prediction_type, "prediction_type", kinds)
     cohort = training_cohort(object, data)
     n_class = group_count(n_class, len(cohort.outcome.samples))
     components = selected_components(object, cohort, kept, n_components, unlabeled, iter_max)

@@ -217,7 +217,7 @@ def superpc_predict_red(
     compute_lrtest = parameters.flag(compute_lrtest, "compute_lrtest")
     sign_wt = parameters.choice(sign_wt, "sign_wt", SIGNS)
     kinds = ("continuous", "discrete")
-    discrete = parameters.choice(prediction_type, "prediction_type", kinds) == "discrete"
+    discrete = parameters.abbreviation(prediction_type, "prediction_type", kinds) == "discrete"
     cohort, outcome = training_cohort(fit, data), None
     n_class = group_count(n_class, len(cohort.outcome.samples))
     if compute_lrtest:

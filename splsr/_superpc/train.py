@@ -88,7 +88,7 @@ def superpc_train(data: Any, type: str = "survival", s0_perc: float | None = Non
     >>> int(fit.feature_scores.argmax())
     7
     """
-    type = parameters.choice(type, "type", TYPES)
+    type = parameters.abbreviation(type, "type", TYPES)
     if s0_perc is not None:
         s0_perc = parameters.number(s0_perc, "s0_perc", high=1)
     cohort = as_cohort(data, type, "data")

@@ -25,6 +25,8 @@ from splsr._superpc.train import SuperpcFit, feature_scores, strengths, training
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+CV_TYPES = ("full", "preval")
+
 
 @result
 class SuperpcCV(Result):
@@ -79,7 +81,7 @@ class SuperpcCV(Result):
     features: Labels
 
     def _statistics(self, cv_type: str) -> Floats:
-        full = parameters.choice(cv_type, "cv_type", ("full", "preval")) == "full"
+        full = parameters.abbreviation(cv_type, "cv_type", CV_TYPES) == "full"
         statistics = self.scor if full else self.scor_preval
         if np.isnan(statistics).all():
             switch = "compute_fullcv" if full else "compute_preval"

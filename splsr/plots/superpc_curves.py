@@ -14,7 +14,7 @@ from splsr._superpc.curve import SuperpcCurve
 from splsr._superpc.outcomes import Regression
 from splsr._superpc.reduced import ShrinkagePath
 from splsr._superpc.reduced_cv import SuperpcReducedCV
-from splsr._superpc.tune import SuperpcCV
+from splsr._superpc.tune import CV_TYPES, SuperpcCV
 from splsr.plots._panels import panel_grid
 from splsr.plots._style import GREY, axes_or_new, colour
 
@@ -101,6 +101,7 @@ def superpc_plotcv(
         The plot.
     """
     cv = parameters.returned_by(object, SuperpcCV, "object", "superpc_cv")
+    cv_type = parameters.abbreviation(cv_type, "cv_type", CV_TYPES)
     statistics, full = cv._statistics(cv_type), cv_type == "full"
     smooth = parameters.flag(smooth, "smooth")
     smooth_df = parameters.number(smooth_df, "smooth_df", low=2)

@@ -1,7 +1,9 @@
 """Corners in which the methods must behave alike."""
 
 import numpy as np
+import pandas as pd
 import pytest
+from sklearn.model_selection import GroupKFold
 
 import splsr
 from support.methods import counts
@@ -34,3 +36,54 @@ def test_the_first_of_two_opposite_responses_sets_the_sign(scores, seed):
     x, y = counts("spls", seed=seed)
     share = y / 37
     assert np.corrcoef(scores(x, np.c_[share, 1 - share])[:, 0], share)[0, 1] > 0
+
+
+def test_samples_that_overlap_in_part_get_advice_that_works():
+    x, y = counts("spls")
+    ids = [f"s{i}" for i in range(30)]
+    x, y = pd.DataFrame(x, ids)[:26], pd.Series(y, ids)[4:]
+    with pytest.raises(ValueError, match=r"different labels: .* has 's0'.* x.align\(y, join"):
+        splsr.spls(x, y, 2, 0.5)
+    assert len(splsr.spls(*x.align(y, join="inner", axis=0), 2, 0.5).x) == 22
+
+
+def test_classes_given_to_a_regression_point_to_the_classifiers():
+    x, y = counts("splsda")
+    with pytest.raises(ValueError, match="use a classifier such as splsda"):
+        splsr.spls(x, np.where(y, "ill", "well"), 2, 0.5)
+
+
+@pytest.mark.parametrize(
+    ("folds", "advice"),
+    [
+        (GroupKFold(3), r"splitter.split\(x, y, groups\)"),
+        (np.arange(30) % 3, r"np.flatnonzero\(ids == k\)"),
+        (5, "fold="),
+    ],
+)
+def test_mistaken_folds_are_told_their_fix(folds, advice):
+    with pytest.raises((ValueError, TypeError), match=advice):
+        splsr.cv_spls(*counts("spls"), K=2, eta=0.5, folds=folds)
+
+
+def test_choices_that_r_lets_users_shorten_can_be_shortened():
+    x, y = counts("splsda")
+    logistic = splsr.splsda(x, y, 2, 0.5, classifier="log")
+    assert logistic.classifier == "logistic"
+    for fit in (logistic, splsr.sgpls(x, y, 2, 0.5), splsr.rplsda(x, y, 2, fraction=0.3)):
+        assert np.array_equal(fit.predict(type="coef"), fit.coef())
+        assert np.array_equal(fit.predict(fit_type="cl"), fit.predict())
+        assert np.array_equal(fit.predict(fit_type="r"), fit.predict(fit_type="response"))
+    for fit in (splsr.spls(x, y, 2, 0.5), splsr.rpls(x, y, 2, fraction=0.3)):
+        assert np.array_equal(fit.predict(type="coef"), fit.coef())
+    with pytest.raises(ValueError, match="one of 'lda', 'logistic', not 'l'"):
+        splsr.splsda(x, y, 2, 0.5, classifier="l")
+
+    x, y = counts("superpc")
+    data = {"x": x.T, "y": y}
+    fit = splsr.superpc_train(data, "reg")
+    assert fit.type == "regression"
+    assert splsr.superpc_predict(fit, data, data, 0, 1, "disc").prediction_type == "discrete"
+    cv = splsr.superpc_cv(fit, data, 3, 3, n_components=1, min_features=3, seed=1)
+    assert cv.best_threshold(cv_type="pre") == cv.best_threshold(cv_type="preval")
+    assert cv.plot("f").containers  # only the full statistics have error bars
