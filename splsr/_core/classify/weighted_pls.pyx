@@ -14,6 +14,8 @@ import numpy as np
 
 # Shares of their first values below which covariances and scores are rounding noise.
 cdef double COVARIANCE_NOISE = 1e-13, SCORE_NOISE = 1e-10
+# Whole-number data put covariances exactly on the threshold. Rounding must not let them in.
+cdef double TIED = 1e-12
 
 
 cdef simd_void multiply(Py_ssize_t n, const double* a, const double* b, double* out) noexcept nogil:
@@ -48,6 +50,7 @@ cdef class WeightedSparsePLS:
     ) except -1 nogil:
         cdef Py_ssize_t i, k
         cdef double mean = 0, top, cut, noise = 0
+        eta += TIED * (1 - eta)
         for i in range(self.n):
             mean += z[i] / self.n
         multiply(self.n, root_weight, z, &self.response[0])

@@ -14,6 +14,8 @@ from splsr._core.simd cimport simd_void
 cdef double NORMAL_QUARTILE = 0.6744897501960817
 # The series for atanh is exact to rounding up to here, and a unit vector has few larger entries.
 cdef double SERIES_LIMIT = 0.125
+# Sizes that differ by less than this share are equal but for rounding.
+cdef double TIED = 1e-12
 
 
 cdef inline Py_ssize_t find_above(
@@ -128,14 +130,14 @@ cdef Py_ssize_t admit_quota(
     if waiting > penalty.quota:
         least = kth_smallest(waiting, out, waiting - penalty.quota)
     for i in range(waiting):
-        tied_places -= out[i] > least
-        if threshold < out[i] < least:
+        tied_places -= out[i] > least * (1 + TIED)
+        if threshold < out[i] < least * (1 - TIED):
             threshold = out[i]
     count = find_above(p, loading, threshold, support)
     for i in range(count):
         j, size = support[i], fabs(loading[support[i]])
         out[i] = copysign(size - threshold, loading[j])
-        if size == least and not penalty.admitted[j]:
+        if size <= least * (1 + TIED) and not penalty.admitted[j]:
             tied_places -= 1
             if tied_places < 0:
                 out[i] = 0

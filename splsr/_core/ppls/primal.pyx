@@ -19,6 +19,8 @@ import numpy as np
 
 # The rounding error of x @ v, relative to norm(x) * norm(v).
 cdef double ROUNDING = 4 * DBL_EPSILON
+# Blocks that differ by less than this share are equally strong, and the first is kept.
+cdef double TIED = 1e-12
 
 
 cdef double leading_direction(
@@ -69,7 +71,7 @@ cdef void keep_strongest_block(
     for j in range(p):
         squares[blocks[j]] += weight[j] * weight[j]
     for j in range(n_blocks):
-        if squares[j] / sizes[j] > squares[best] / sizes[best]:
+        if squares[j] / sizes[j] > squares[best] / sizes[best] * (1 + TIED):
             best = j
     for j in range(p):
         if blocks[j] != best:

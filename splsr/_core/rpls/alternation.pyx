@@ -1,12 +1,16 @@
 """One factor of regularized PLS: alternate between u and v along a path of penalty levels."""
 
-from libc.math cimport sqrt
+from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy
 
-from splsr._core.blas cimport axpy, dot, gemv
+from splsr._core.blas cimport dot, gemv
 from splsr._core.interrupt cimport check_interrupt
+from splsr._core.simd cimport simd_void
 
 import numpy as np
+
+# Whole-number data put variables exactly on the threshold, where rounding would leave this much.
+cdef double TIED = 1e-12
 
 
 cdef class Step:
@@ -56,6 +60,15 @@ cdef Py_ssize_t alternate(
         memcpy(u, pull, step.q * sizeof(double))
 
 
+cdef simd_void scale_above(
+    Py_ssize_t n, const double* x, double floor, double factor, double* out
+) noexcept nogil:
+    # out = where(abs(x) > floor, factor * x, 0)
+    cdef Py_ssize_t j
+    for j in range(n):
+        out[j] = factor * x[j] if fabs(x[j]) > floor else 0
+
+
 def follow_path(
     Step step not None, const double[::1] start, const double[::1] levels, double eps,
     Py_ssize_t maxstep,
@@ -73,7 +86,7 @@ def follow_path(
     cdef Py_ssize_t[::1] rounds = np.zeros(count, np.intp)
     cdef unsigned char[::1] converged = np.ones(count, np.uint8)
     cdef bint settled = False
-    cdef double squared_norm
+    cdef double squared_norm, dust
     with nogil:
         for i in range(count):
             rounds[i] = alternate(step, levels[i], eps, maxstep, &u[0], &pull[0], &settled)
@@ -82,7 +95,7 @@ def follow_path(
             if not squared_norm > 0:
                 break
             objective[i] = sqrt(squared_norm)
-            # loadings[i] = v / objective[i]
-            axpy(step.p, 1 / objective[i], &step.v[0], &loadings[i, 0])
+            dust = TIED * min(levels[i], objective[i])
+            scale_above(step.p, &step.v[0], dust, 1 / objective[i], &loadings[i, 0])
             memcpy(&weights[i, 0], &u[0], step.q * sizeof(double))
     return loadings.base, weights.base, objective.base, rounds.base, converged.base.view(bool)
