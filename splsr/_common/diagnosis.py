@@ -80,6 +80,21 @@ def _unnamed(columns: Labels) -> list[str]:
     return [c for c in names if isinstance(c, str) and c[:1] == "U" and _UNNAMED.fullmatch(c)]
 
 
+def refuse_unsplit(frame: pd.DataFrame, name: str) -> None:
+    """Raise if the wrong separator left all the fields of a file in the index, or all but one."""
+    if frame.shape[1] > 1 or len(frame) == 0:
+        return
+    header = " ".join(map(str, [*frame.index.names, *frame.columns]))
+    first_row = str(frame.index.get_level_values(0)[0])
+    # A name such as "gene|id" is common, so next to a column only a semicolon is a sign.
+    for separator, option in _SEPARATORS.items():
+        if separator in header and separator in first_row and (frame.empty or separator == ";"):
+            commas = ', decimal=","' if frame.shape[1] else ""
+            raise ValueError(
+                f"the columns of {name} were not split: read the file with {option}{commas}"
+            )
+
+
 def refuse_row_numbers(columns: Labels, name: str) -> None:
     """Raise for the nameless first column that R's write.csv and pandas' to_csv leave."""
     if _unnamed(columns[:1]):
@@ -115,7 +130,7 @@ def describe_misalignment(
     left: list[object], right: list[object], position: int, first: str, second: str
 ) -> str:
     """Say how the labels of the arguments `first` and `second` disagree, and how to mend that."""
-    is_axis = first.endswith((".rows", ".columns"))
+    is_axis = first.endswith((".index", ".columns"))
     unshared = sorted(set(left) ^ set(right), key=str)
     if unshared:
         fault = f"hold different labels: only one of them has {listed(unshared)}"
@@ -127,5 +142,5 @@ def describe_misalignment(
         )
         fix = f"Align them with {second}.loc[{first}.index]"
     if is_axis:
-        fix = f"Give {second} the labels of {first}, in that order"
+        fix = f"Reorder each axis of {second} to follow {first}, with .loc"
     return f"{first} and {second} {fault}. {fix}, or pass arrays to pair them by position"

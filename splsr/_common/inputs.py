@@ -94,6 +94,7 @@ def as_table(data: Data, name: str, *, largest: float = LARGEST_VALUE) -> Table:
         frame = data.to_frame() if isinstance(data, pd.Series) else data
         rows = frame.index
         columns = None if is_vector and data.name is None else frame.columns
+        diagnosis.refuse_unsplit(frame, name)
         values = _frame_values(frame, name)
         diagnosis.refuse_row_numbers(frame.columns, name)
     else:

@@ -108,7 +108,7 @@ def _as_sparse(matrix: Data, name: str, size: int, labels: Labels, axis: str) ->
         )
     if table is not None:
         for own in (table.rows, table.columns):
-            check_same_order(labels, own, f"x.{axis}", name)
+            check_same_order(labels, own, "x.index" if axis == "rows" else "x.columns", name)
         require_memory(8 * int(np.count_nonzero(table.values)), f"checking {name}")
         return sparse.csr_array(table.values)
     if matrix.dtype.kind not in "biuf":

@@ -16,7 +16,8 @@ from splsr._rpls.validation import Grid, RplsCV, cross_validate
 
 
 def _as_grid(K: Any, lambda_: Any, fraction: Any, x: Table, folds: list[Indices]) -> Grid:
-    counts = component_grid(K, "K", *x.values.shape, folds)
+    n, p = x.values.shape
+    counts = component_grid(K, "K", n, p, folds)
     if lambda_ is None:
         return Grid(as_fractions(fraction), True, counts)
     if fraction is not None:

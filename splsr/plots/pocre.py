@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 _MARKERS = "osD^v"
 _LONGEST_LEGEND = 10
+_MOST_NAMED = 12
+_NAME_SIZE = (0.12, 0.07)  # as shares of a panel's width and height
 _PATH_PANELS = {1: {"beta", "size"}, 2: {"beta", "rsq"}, 3: {"rsq", "size"}}
 
 
@@ -55,6 +57,19 @@ def _draw_spikes(ax: Axes, places: Floats, table: Labelled, stem: str) -> None:
     _legend(ax, len(names))
 
 
+def _name_selected(ax: Axes, places: Floats, table: Labelled, fit: PocreFit) -> None:
+    """Write names beside the spikes, tallest first, leaving out those that would collide."""
+    tips = np.c_[places, [max(row, key=abs) for row in as_matrix(table)[fit.A]]]
+    ax.margins(y=0.12)
+    room = _NAME_SIZE * np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1)
+    named: list[int] = []
+    for j in np.argsort(-np.abs(tips[:, 1])):
+        if not (np.abs(tips[named] - tips[j]) < room).all(axis=1).any():
+            named.append(j)
+            name = literal(fit.selected[j])
+            ax.annotate(name, tips[j], (4, 0), textcoords="offset points", size="small")
+
+
 def plot_fit(fit: PocreFit, x_id: Data, which: Any, ax: Axes | None) -> Figure | Axes:
     """See `PocreFit.plot`."""
     panels = sorted(set(parameters.integer_grid(which, "which", 1, 2).tolist()))
@@ -74,6 +89,8 @@ def plot_fit(fit: PocreFit, x_id: Data, which: Any, ax: Axes | None) -> Figure |
         target.set_ylabel(title)
     axes[0].set_title(f"POCRE, λ = {fit.lambda_:g}: {len(fit.A)} of {fit.p} variables")
     axes[-1].set_xlabel("variable" if x_id is None else "position")
+    if row_labels(fit.xShift) is not None and len(fit.A) <= _MOST_NAMED:
+        _name_selected(axes[0], places[fit.A], contents[panels[0]][0], fit)
     return drawn
 
 

@@ -122,7 +122,8 @@ def superpc_plotcv(
             ax.plot(cv.thresholds, line, **style)
         _draw_critical_value(ax, cv.type, (k + 1) * cv.n_predictors, float(n), colour(k))
     ax.set(xlabel="Threshold", ylabel=_statistic_name(cv.type), ylim=(0, None))
-    ax.legend(frameon=False, fontsize="small")
+    legend = ax.legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
+    legend.set_title(f"dashed: p = {_LEVEL}", {"size": "small"})
     _label_counts(ax, cv.thresholds, cv.nonzero, most=10)
     return ax
 

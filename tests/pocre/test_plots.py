@@ -41,3 +41,9 @@ def test_empty_models_draw(q):
 def test_the_error_curve_is_sorted():
     cv = splsr.cv_pocre(*regression_data(30, 40), lambda_=[1.5, 0.8, 1], seed=1)
     assert_array_equal(cv.plot().lines[0].get_xydata(), np.c_[cv.lambda_, cv.error][[1, 2, 0]])
+
+
+def test_a_few_selected_variables_are_named():
+    x = np.random.default_rng(1).normal(size=(60, 40))
+    fit = splsr.pocre(3 * x[:, 4] - 3 * x[:, 20], pd.DataFrame(x).add_prefix("gene"))
+    assert {"gene4", "gene20"} <= {text.get_text() for text in fit.plot(which=1).texts}

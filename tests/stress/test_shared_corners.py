@@ -1,5 +1,7 @@
 """Corners in which the methods must behave alike."""
 
+from io import StringIO
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -87,3 +89,43 @@ def test_choices_that_r_lets_users_shorten_can_be_shortened():
     cv = splsr.superpc_cv(fit, data, 3, 3, n_components=1, min_features=3, seed=1)
     assert cv.best_threshold(cv_type="pre") == cv.best_threshold(cv_type="preval")
     assert cv.plot("f").containers  # only the full statistics have error bars
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "advice"),
+    [
+        ("id;a;b\ns1;1,5;2,5\ns2;3,1;4,2\ns3;0,3;1,7\n", {}, 'sep=";", decimal=","'),
+        ("id;a;b\ns1;1.5;2\ns2;3;4\ns3;0;1\n", {"index_col": 0}, 'sep=";"'),
+        ("id\ta\tb\ns1\t1.5\t2\ns2\t3\t4\ns3\t0\t1\n", {"index_col": 0}, r'sep="\\t"'),
+    ],
+)
+def test_a_file_whose_fields_went_into_the_index_is_refused(text, options, advice):
+    with pytest.raises(ValueError, match=f"not split: read the file with {advice}"):
+        splsr.spls(pd.read_csv(StringIO(text), **options), [1, 2, 4], 1, 0.5)
+
+
+def test_weights_in_another_order_name_the_axis_to_follow():
+    x, y = counts("rpls")
+    rows = [f"s{i}" for i in range(30)]
+    W = pd.DataFrame(np.eye(30), rows[::-1], rows[::-1])
+    with pytest.raises(ValueError, match=r"each axis of W to follow x\.index"):
+        splsr.rpls(pd.DataFrame(x, rows), y, 2, 1, W=W)
+
+
+@pytest.mark.filterwarnings("ignore::splsr.SplsrWarning")
+@pytest.mark.parametrize(
+    "selected",
+    [
+        lambda x, y: splsr.sgpls(x, y, 1, 0.5, scale_x=False, maxstep=3).selected,
+        lambda x, y: splsr.rpls(x, y, 2, fraction=0.5, scale_x=False).selected,
+        lambda x, y: splsr.pocrescreen(y, x, 10).tolist(),
+        lambda x, y: splsr.penalized_pls(x, y, ncomp=2, select=True).selected,
+    ],
+    ids=["sgpls", "rpls", "pocrescreen", "penalized_pls"],
+)
+def test_ties_among_genotypes_are_not_left_to_rounding(selected):
+    for seed in range(100):
+        rng = np.random.default_rng(seed)
+        x = rng.binomial(2, 0.4, (30, 100)).astype(float)
+        y = (x[:, 0] + rng.normal(size=30) > 0.8).astype(float)
+        assert selected(x, y) == selected(x[::-1], y[::-1]), seed
