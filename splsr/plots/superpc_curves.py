@@ -123,7 +123,8 @@ def superpc_plotcv(
         _draw_critical_value(ax, cv.type, (k + 1) * cv.n_predictors, float(n), colour(k))
     ax.set(xlabel="Threshold", ylabel=_statistic_name(cv.type), ylim=(0, None))
     legend = ax.legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
-    legend.set_title(f"dashed: p = {_LEVEL}", {"size": "small"})
+    legend.set_title(f"dashed: p = {_LEVEL}")
+    legend.get_title().set_fontsize("small")
     _label_counts(ax, cv.thresholds, cv.nonzero, most=10)
     return ax
 
