@@ -5,16 +5,28 @@ from libc.stdint cimport uint64_t
 
 import numpy as np
 
+cdef enum:
+    BLOCK = 8
+
+
+cdef inline void swap(double* x, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+    x[i], x[j] = x[j], x[i]
+
 
 cdef inline Py_ssize_t move_below(Py_ssize_t n, double* x, double pivot) noexcept nogil:
-    # Put the values below the pivot first and count them. It has no branch to mispredict.
-    cdef Py_ssize_t i, below = 0
-    cdef double value
-    for i in range(n):
-        value = x[i]
-        x[i] = x[below]
-        x[below] = value
-        below += value < pivot
+    # Put the values below the pivot first and count them. There is no branch to mispredict, and
+    # a block is compared before it is moved so that no load waits on a store's address.
+    cdef Py_ssize_t[BLOCK] is_below
+    cdef Py_ssize_t block, i, below = 0
+    for block in range(n // BLOCK):
+        for i in range(BLOCK):
+            is_below[i] = x[block * BLOCK + i] < pivot
+        for i in range(BLOCK):
+            swap(x, block * BLOCK + i, below)
+            below += is_below[i]
+    for i in range(n // BLOCK * BLOCK, n):
+        swap(x, i, below)
+        below += x[below] < pivot
     return below
 
 

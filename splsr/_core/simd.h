@@ -16,4 +16,10 @@
 #define SPLSR_INLINED
 #endif
 
+#if defined(__GNUC__)
+#define SPLSR_PREFETCH(address) __builtin_prefetch(address)
+#else
+#define SPLSR_PREFETCH(address) ((void)0)
+#endif
+
 #endif

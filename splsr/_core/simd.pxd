@@ -8,3 +8,6 @@ cdef extern from "simd.h":
     ctypedef void fused_void "SPLSR_FUSED void"
     # For an inline function that must take on the instruction set of its caller.
     ctypedef void inlined_void "SPLSR_INLINED void"
+
+    # Ask for a cache line that will be read soon.
+    void prefetch "SPLSR_PREFETCH"(const double* address) noexcept nogil

@@ -20,6 +20,7 @@ cdef enum:
     LANES = 4
     TALL = 3  # a tile's rows, in Lanes, at most
     WIDE = 4  # a tile's columns
+    CACHED_COLUMNS = 24
     SMALL_FACTOR = 4096  # values in a matrix that stays in the first-level cache
     SMALL_GRAM = 160  # the order of a Gram matrix that stays in the second
 
@@ -116,18 +117,26 @@ cdef void inner_product(
     # As c.T = b.T @ a, which copies only b.
     cdef double[SMALL_FACTOR + CACHE_LINE] block
     cdef double* turned = aligned(block)
-    cdef Py_ssize_t j, step, padded = (n + LANES - 1) // LANES * LANES
-    if n == 1:
-        column_dots(k, m, a, lda, NULL, b, c)
-    elif padded * k > SMALL_FACTOR:
+    # A last column that would have a register to itself goes by dot products.
+    cdef Py_ssize_t tiled = n - (n % LANES == 1), padded = (tiled + LANES - 1) // LANES * LANES
+    cdef Py_ssize_t j, step, size, first = 0
+    if padded * k > SMALL_FACTOR:
         gemm(c"T", c"N", m, n, k, 1, a, lda, b, ldb, 0, c, ldc)
-    else:
-        memset(turned, 0, padded * k * sizeof(double))
-        for j in range(n):
-            for step in range(k):
-                turned[j + step * padded] = b[step + j * ldb]
-        tiles(Product(n, padded, m, k, 1, turned, padded, Strided(<double*>a, 1, lda),
-                      Strided(c, ldc, 1), False), False)
+        return
+    memset(turned, 0, padded * k * sizeof(double))
+    for j in range(tiled):
+        for step in range(k):
+            turned[j + step * padded] = b[step + j * ldb]
+    while first < m:
+        size = min(<Py_ssize_t>CACHED_COLUMNS, m - first)
+        if tiled:
+            tiles(Product(tiled, padded, size, k, 1, turned, padded,
+                          Strided(<double*>a + first * lda, 1, lda), Strided(c + first, ldc, 1),
+                          False), False)
+        if tiled < n:
+            column_dots(k, size, a + first * lda, lda, NULL, b + tiled * ldb,
+                        c + first + tiled * ldc)
+        first += size
 
 
 cdef Py_ssize_t gram_panel(Py_ssize_t n) noexcept nogil:

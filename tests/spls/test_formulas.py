@@ -111,7 +111,7 @@ def test_shifting_and_rescaling_columns_changes_nothing(shape, seed):
 
 def test_thresholds_give_the_same_errors_in_any_batches(monkeypatch):
     x, y = latent_data(30, 200, 2)
-    grid = {"fold": 3, "K": [1, 4], "eta": [0.1, 0.4, 0.7], "seed": 1}
+    grid = {"fold": 3, "K": [1, 4], "eta": np.arange(1, 20) / 40, "seed": 1}
     together = splsr.cv_spls(x, y, **grid).mspemat
     monkeypatch.setattr(engine, "_SMALL_BATCH", 1)
     assert_close(splsr.cv_spls(x, y, **grid).mspemat, together, 1e-12)

@@ -70,3 +70,17 @@ def test_mostly_zero_cross_products_are_scaled_by_the_others():
 def test_invalid_options_are_refused(function, argument, message):
     with pytest.raises(ValueError, match=message):
         function(*latent_data(20, 5, 2), K=2, eta=0.5, **argument)
+
+
+@pytest.mark.parametrize("eta", [0, 0.5])
+def test_a_product_exactly_at_the_threshold_is_left_out_in_any_row_order(eta):
+    ties = 0
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        x, y = rng.binomial(2, 0.4, (30, 100)), rng.binomial(1, 0.4, 30)
+        exact = abs(30 * x.T @ y - x.sum(axis=0) * y.sum())
+        ties += np.sum(exact == eta * exact.max())
+        for rows in np.arange(30), rng.permutation(30):
+            found = splsr.spls(x[rows], y[rows], 1, eta, scale_x=False).A
+            assert found.tolist() == np.flatnonzero(exact > eta * exact.max()).tolist()
+    assert ties > 10

@@ -19,3 +19,5 @@ cdef struct Design:
 cdef extern from *:
     # A product X.T @ Y below this share of norm(X) * norm(Y) is rounding noise.
     const double NOISE "1e-14"
+    # Whole-number data put products exactly at a threshold, give or take this share of it.
+    const double TIED "1e-12"

@@ -14,6 +14,7 @@ from splsr._core.interrupt cimport check_interrupt
 from splsr._core.ranks cimport median
 from splsr._core.simd cimport simd_void
 from splsr._core.small cimport column_dots, inner_product, vector_product
+from splsr._core.spls.design cimport TIED
 
 import numpy as np
 
@@ -28,7 +29,7 @@ cdef double SMALLEST_MEDIAN = 1e-30  # as a share of the largest entry, so that 
 cdef simd_void soft_threshold(
     Py_ssize_t n, const double* x, double eta, double* out
 ) noexcept nogil:
-    cdef double threshold = eta * max_abs(n, x)
+    cdef double threshold = (eta + TIED * (1 - eta)) * max_abs(n, x)
     cdef Py_ssize_t i
     for i in range(n):
         out[i] = copysign(max(fabs(x[i]) - threshold, 0.0), x[i])

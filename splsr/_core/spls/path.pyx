@@ -16,6 +16,29 @@ from splsr._core.spls.space cimport COLUMNS, COVARIANCE, GRAM, Form, update
 
 import numpy as np
 
+cdef enum:
+    BLOCK = 4
+
+
+cdef Py_ssize_t take_support(
+    const double* c, Py_ssize_t count, Py_ssize_t* waiting, Py_ssize_t* taken
+) noexcept nogil:
+    # Move the variables where c is not 0 from `waiting` to `taken`, and count them. A branch would
+    # be mispredicted, and a block is read before it is written so that no load waits on a store.
+    cdef Py_ssize_t[BLOCK] variables, joins
+    cdef Py_ssize_t block, i, n_taken = 0, whole = count // BLOCK * BLOCK
+    for block in range(count // BLOCK):
+        for i in range(BLOCK):
+            variables[i] = waiting[block * BLOCK + i]
+            joins[i] = fabs(c[variables[i]]) > 0
+        for i in range(BLOCK):
+            taken[n_taken] = waiting[block * BLOCK + i - n_taken] = variables[i]
+            n_taken += joins[i]
+    for i in range(whole, count):
+        taken[n_taken] = waiting[i - n_taken] = variables[0] = waiting[i]
+        n_taken += fabs(c[variables[0]]) > 0
+    return n_taken
+
 
 cdef class Path:
     def __cinit__(
@@ -27,6 +50,7 @@ cdef class Path:
         self.pls = Pls(steps, settings.fit != "simpls")
         self.gram = np.empty(n * n * gram_pays + CACHE_LINE)
         self.active = np.empty(direction.p + 1, np.intp)  # with room for a rejected candidate
+        self.waiting = np.empty(direction.p, np.intp)
         self.joined = np.zeros(direction.p, np.intc)
         self.residuals = np.empty(max(n * direction.q, 1))
 
@@ -35,12 +59,13 @@ cdef class Path:
         self.design = self.space.design = design
         self.space.active, self.space.gram = &self.active[0], aligned(&self.gram[0])
         for j in range(design.p):
-            self.n_usable += design.squares[j] > 0
+            self.waiting[self.n_waiting] = j
+            self.n_waiting += design.squares[j] > 0
         self.noise = NOISE * sqrt(max_abs(design.p, design.squares) * design.y_squares)
 
     cdef bint is_open(self) noexcept nogil:
         # Whether any variable is left to join.
-        return self.space.n_active < self.n_usable and not self.untrusted
+        return self.n_waiting > 0 and not self.untrusted
 
     cdef bint needs_pass(self) noexcept nogil:
         # Whether the next Z is X.T @ residuals by a pass over x, which paths can share.
@@ -69,22 +94,25 @@ cdef class Path:
             free(rest)
         return 0
 
-    cdef int advance(self, const double* z) except -1 nogil:
-        # Take one step. z is read only if the path is open.
+    cdef int begin_step(self, const double* z) except -1 nogil:
+        # Select variables. z is read only if the path is open.
         self.step += 1
         self.ran_out = False
-        if not self.untrusted:
-            self.refit(self.select(z) if self.is_open() else self.space.n_active)
-            self.update_residuals()
+        return self.adopt(self.select(z)) if self.is_open() else 0
+
+    cdef int end_step(self) except -1 nogil:
+        # Refit, once the Gram matrix is up to date.
+        if self.space.n_active and not self.untrusted:
+            self.refit()
+        self.update_residuals()
         return 0
 
     cdef Py_ssize_t select(self, const double* z) except -1 nogil:
         # Append the direction's support to the active variables, and return their number.
         cdef const Design* design = self.design
-        cdef Py_ssize_t j, n_active = self.space.n_active
+        cdef Py_ssize_t i, n_active = self.space.n_active, joining
         cdef double* c = &self.direction.c[0]
         cdef Py_ssize_t* active = &self.active[0]
-        cdef int* joined = &self.joined[0]
         if not max_abs(design.p * design.q, z) > self.noise:
             self.ran_out = True
             return n_active
@@ -92,12 +120,11 @@ cdef class Path:
             keep_largest(design.p, z, self.discoveries(), c)
         else:
             self.direction.find(z, self.threshold)
-        for j in range(design.p):  # without a branch, which would be mispredicted
-            active[n_active] = j
-            n_active += (fabs(c[j]) > 0) & (joined[j] == 0) & (design.squares[j] > 0)
-        for j in range(self.space.n_active, n_active):
-            joined[active[j]] = <int>self.step
-        return n_active
+        joining = take_support(c, self.n_waiting, &self.waiting[0], active + n_active)
+        self.n_waiting -= joining
+        for i in range(n_active, n_active + joining):
+            self.joined[active[i]] = <int>self.step
+        return n_active + joining
 
     cdef Py_ssize_t discoveries(self) except -1 nogil:
         cdef const Design* design = self.design
@@ -117,23 +144,25 @@ cdef class Path:
         finally:
             free(products)
 
-    cdef int refit(self, Py_ssize_t n_active) except -1 nogil:
+    cdef int adopt(self, Py_ssize_t n_active) except -1 nogil:
         cdef Form form = COLUMNS
-        cdef int outcome
-        if n_active == 0:
-            return 0
         if self.design.covariance != NULL:
             form = COVARIANCE
         elif self.gram_pays and n_active > self.design.n:
             form = GRAM
-        if n_active > self.space.n_active or form != self.space.form:
-            update(&self.space, form, n_active)
+        self.changed = n_active > self.space.n_active or form != self.space.form
+        return update(&self.space, form, n_active)
+
+    cdef int refit(self) except -1 nogil:
+        if self.changed:
             self.pls.restart(&self.space)
-        outcome = self.pls.extend(self.step)
-        if outcome == UNTRUSTED and form == GRAM:
+            self.changed = False
+        cdef int outcome = self.pls.extend(self.step)
+        if outcome == UNTRUSTED and self.space.form == GRAM:
             self.gram_pays = False
-            return self.refit(n_active)
-        self.untrusted = outcome == UNTRUSTED and form == COVARIANCE
+            self.adopt(self.space.n_active)
+            return self.refit()
+        self.untrusted = outcome == UNTRUSTED and self.space.form == COVARIANCE
         self.ran_out = self.ran_out or outcome != FITTED
         return 0
 

@@ -2,11 +2,14 @@
 
 from libc.string cimport memset
 
+from splsr._core.heap cimport CACHE_LINE
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.simd cimport simd_void
+from splsr._core.simd cimport prefetch, simd_void
 from splsr._core.small cimport add_columns, column_dots, inner_product
 
 cdef enum:
+    AHEAD = 3  # columns: the processor cannot guess where scattered ones begin
+    FIRST_LINES = 16
     CACHED_VALUES = 1 << 14
     BLOCK_VALUES = 1 << 22  # of x, between two looks at the clock
 
@@ -47,8 +50,11 @@ cdef void gather(
     Py_ssize_t n, const double* x, const double* mean, const double* weight, Py_ssize_t count,
     const Py_ssize_t* columns, double* out,
 ) noexcept nogil:
-    cdef Py_ssize_t j, column
+    cdef Py_ssize_t j, line, column, lines = min(n // CACHE_LINE, <Py_ssize_t>FIRST_LINES)
     for j in range(count):
+        if j + AHEAD < count:
+            for line in range(lines):
+                prefetch(x + columns[j + AHEAD] * n + line * CACHE_LINE)
         column = columns[j]
         shift_and_scale(n, x + column * n, mean[column], weight[column], out + j * n)
 

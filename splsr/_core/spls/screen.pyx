@@ -7,7 +7,7 @@ from libc.string cimport memset
 from splsr._core.blas cimport dot
 from splsr._core.heap cimport doubles
 from splsr._core.ranks cimport kth_smallest
-from splsr._core.spls.design cimport Design
+from splsr._core.spls.design cimport TIED, Design
 
 import numpy as np
 
@@ -80,7 +80,7 @@ cdef void keep_largest(
         return
     for j in range(p):
         out[j] = fabs(z[j])
-    cdef double least = kth_smallest(p, out, p - count)
+    cdef double least = kth_smallest(p, out, p - count) * (1 - TIED)
     for j in range(p):
         out[j] = z[j] if fabs(z[j]) >= least else 0
 

@@ -20,7 +20,8 @@ cdef struct Space:
     Py_ssize_t size, image, length
     Py_ssize_t score_length  # n; under COVARIANCE the score's products with all p columns follow
 
-# Take in the columns that were appended to `active`, and set the sizes for `form`.
+# Take in the columns that were appended to `active`, and set the sizes for `form`. Under GRAM,
+# gram.pyx must then add them to the Gram matrix.
 cdef int update(Space* space, Form form, Py_ssize_t n_active) except -1 nogil
 
 # out = X.T @ Y, as q vectors

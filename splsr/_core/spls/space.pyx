@@ -1,14 +1,10 @@
 """The active columns of X, in whichever form is cheapest to multiply by."""
 
-from libc.stdlib cimport free
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 from splsr._core.blas cimport dot, symv
-from splsr._core.heap cimport CACHE_LINE, aligned, doubles
-from splsr._core.interrupt cimport check_interrupt
-from splsr._core.small cimport add_gram, gram_panel
 from splsr._core.spls.design cimport Design
-from splsr._core.spls.products cimport combine, correlate, gather, multiply
+from splsr._core.spls.products cimport combine, correlate, multiply
 
 # A sum of squares below this share of its terms is not trusted. Forms that hold products of X
 # with itself lose twice the digits, and give way to COLUMNS while half of them are left.
@@ -26,28 +22,6 @@ cdef int update(Space* space, Form form, Py_ssize_t n_active) except -1 nogil:
     space.image = design.n if form == GRAM else 0
     space.length = space.size + space.image
     space.score_length = design.n + (design.p if form == COVARIANCE else 0)
-    if form == GRAM:
-        add_to_gram(space)
-    return 0
-
-
-cdef int add_to_gram(Space* space) except -1 nogil:
-    cdef const Design* design = space.design
-    cdef Py_ssize_t n = design.n, width = gram_panel(n), count
-    cdef double* block = doubles(n * width + CACHE_LINE)
-    cdef double* panel = aligned(block)
-    if space.n_in_gram == 0:
-        memset(space.gram, 0, n * n * sizeof(double))
-    try:
-        while space.n_in_gram < space.n_active:
-            check_interrupt()
-            count = min(width, space.n_active - space.n_in_gram)
-            gather(n, design.x, design.mean, design.weight, count,
-                   space.active + space.n_in_gram, panel)
-            add_gram(n, count, panel, space.gram)
-            space.n_in_gram += count
-    finally:
-        free(block)
     return 0
 
 

@@ -1,4 +1,4 @@
-"""Walk the paths of several thresholds in step, so that they share each pass over x."""
+"""Walk the paths of several thresholds in step, so that they share their reading of x."""
 
 from cpython.ref cimport PyObject
 from libc.stdlib cimport free
@@ -7,9 +7,10 @@ from libc.string cimport memcpy
 from splsr._core.heap cimport doubles
 from splsr._core.spls.design cimport Design
 from splsr._core.spls.direction cimport Direction
+from splsr._core.spls.gram cimport MOST_SHARERS, update_grams
 from splsr._core.spls.path cimport Path
 from splsr._core.spls.products cimport correlate_all, multiply
-from splsr._core.spls.space cimport expand
+from splsr._core.spls.space cimport GRAM, Space, expand
 
 import numpy as np
 
@@ -84,7 +85,10 @@ cdef class Walk:
                     self.share_pass()
                 shared = &self.z[0]
                 for position in range(self.count):
-                    shared = self.advance(<Path><PyObject*>self.addresses[position], shared)
+                    shared = self.begin_step(<Path><PyObject*>self.addresses[position], shared)
+                self.share_grams()
+                for position in range(self.count):
+                    (<Path><PyObject*>self.addresses[position]).end_step()
                     recorder.record(position, <Path><PyObject*>self.addresses[position])
         for path in self.paths:
             if (<Path>path).untrusted:
@@ -99,6 +103,20 @@ cdef class Walk:
                           vectors, &self.residuals[0], &self.z[0])
         return 0
 
+    cdef int share_grams(self) except -1 nogil:
+        cdef Space* behind[MOST_SHARERS]
+        cdef Space* space
+        cdef Py_ssize_t position, count = 0
+        for position in range(self.count):
+            space = &(<Path><PyObject*>self.addresses[position]).space
+            if space.form == GRAM and space.n_in_gram < space.n_active:
+                behind[count] = space
+                count += 1
+            if count == MOST_SHARERS or (count and position == self.count - 1):
+                update_grams(count, behind)
+                count = 0
+        return 0
+
     cdef Py_ssize_t queue(self, Path path, Py_ssize_t vectors) noexcept nogil:
         # Append the path's training residuals to the shared pass, if it needs one.
         cdef Py_ssize_t response, n = self.design.n
@@ -109,17 +127,17 @@ cdef class Walk:
                      &self.residuals[(vectors + response) * n])
         return vectors + self.design.q
 
-    cdef const double* advance(self, Path path, const double* shared) except NULL nogil:
-        # Step with this path's Z, and return where the next path's part of the pass begins.
+    cdef const double* begin_step(self, Path path, const double* shared) except NULL nogil:
+        # Select with this path's Z, and return where the next path's part of the pass begins.
         if path.step == 0:
-            path.advance(self.design.cross)
+            path.begin_step(self.design.cross)
         elif path.needs_pass():
-            path.advance(shared)
+            path.begin_step(shared)
             return shared + self.design.p * self.design.q
         else:
             if path.is_open():
                 path.next_cross(&self.z[0])
-            path.advance(&self.z[0])
+            path.begin_step(&self.z[0])
         return shared
 
 
