@@ -98,16 +98,6 @@ def superpc_cv_regression() -> Case:
     return _simulated(100, 5000, peer=True)
 
 
-@job("`superpc_cv`, regression, 50,000 features × 100")
-def superpc_cv_ten_times_p() -> Case:
-    return _simulated(100, 50_000)
-
-
-@job("`superpc_cv`, regression, 5000 features × 1000")
-def superpc_cv_ten_times_n() -> Case:
-    return _simulated(1000, 5000)
-
-
 @job("`superpc_cv`, regression, 200 features × 100,000")
 def superpc_cv_tall() -> Case:
     return _simulated(100_000, 200)
