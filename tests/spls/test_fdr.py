@@ -46,3 +46,14 @@ def test_fdr_needs_one_response_and_no_eta():
         splsr.spls(x, y[:, 0], 1, 0.5, fdr=0.1)
     with pytest.raises(ValueError, match="0 < fdr < 1"):
         splsr.cv_spls(x, y[:, 0], K=1, fdr=[0.1, 0])
+
+
+def test_the_first_simulation_of_the_papers_table_3():
+    def held_out_squares(seed):
+        data = splsr.datasets.make_chun_keles_collinear(1, seed=seed)
+        fit = splsr.spls(data.x, data.y, K=1, fdr=0.4)
+        return np.sum((data.y_test - fit.predict(data.x_test)) ** 2)
+
+    published, its_standard_error = 256, 14
+    mean = np.mean([held_out_squares(seed) for seed in range(1, 31)])
+    assert abs(mean - published) < 2 * its_standard_error
