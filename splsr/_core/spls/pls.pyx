@@ -1,6 +1,6 @@
 """SIMPLS and NIPALS PLS2, written once for every form of the active columns."""
 
-from libc.math cimport copysign, fabs, sqrt
+from libc.math cimport sqrt
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
@@ -14,6 +14,7 @@ from splsr._core.small cimport (
 )
 from splsr._core.spls.design cimport NOISE
 from splsr._core.spls.space cimport Space, apply, cross_products, expand, is_resolved
+from splsr._core.vectors cimport sign_of_largest
 
 
 cdef inline double inner(const Space* space, const double* a, const double* b) noexcept nogil:
@@ -60,15 +61,6 @@ cdef simd_void subtract_outer(
         factor = b[j]
         for i in range(m):
             c[i + j * m] -= a[i] * factor
-
-
-cdef double sign_of_largest(Py_ssize_t n, const double* x) noexcept nogil:
-    cdef Py_ssize_t i, best = 0
-    for i in range(n):
-        # The margin lets the first of two opposite class indicators win, whatever the rounding.
-        if fabs(x[i]) > fabs(x[best]) * (1 + 1e-9):
-            best = i
-    return copysign(1, x[best])
 
 
 cdef class Pls:
