@@ -1,4 +1,4 @@
-"""The papers' simulations, rerun.
+"""The papers' simulations, rerun
 
 Each table puts our result beside the published one. Nothing was tuned toward a published figure.
 The designs are in `splsr.datasets`, and the code of each study is in
