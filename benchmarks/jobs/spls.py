@@ -36,7 +36,7 @@ def _tall_limit(n: int, p: int, q: int, folds: int, refits: int, K: int) -> Limi
 
 
 def _wide_limit(n: int, p: int, q: int, folds: int, etas: int, K: int) -> Limit:
-    gram = 3 * n * n * p if etas > 1 else 0  # the nine active sets add up to about 3p columns
+    gram = 3 * n * n * p if etas > 1 else 0  # the nine active sets add up to over 3p columns
     return Limit(
         flops=folds * (2 * n * p * q * etas * (K - 1) + gram),
         bytes=8 * n * p * (folds * K + 3),
@@ -44,14 +44,14 @@ def _wide_limit(n: int, p: int, q: int, folds: int, etas: int, K: int) -> Limit:
     )
 
 
-def _cv_beside_r(x: Any, y: Any, K: range, limit: Limit) -> Case:
+def _cv_beside_r(x: Any, y: Any, K: range, limit: Limit, recheck: str = "") -> Case:
     return Case(
         ours=lambda: splsr.cv_spls(x, y, eta=ETAS, K=K, seed=1),
         answer=lambda cv: (cv.mspemat, cv.eta_opt, cv.K_opt),
         peer=RPeer(
             "spls",
             call="set.seed(1); cv.spls(x, y, eta = eta, K = K, plot.it = FALSE)",
-            answer="list(fit$mspemat, fit$eta.opt, fit$K.opt)",
+            answer=f"{recheck}\nlist(fit$mspemat, fit$eta.opt, fit$K.opt)",
             inputs={"x": x, "y": y, "eta": ETAS, "K": list(K)},
         ),
         limit=limit,
@@ -65,7 +65,12 @@ def cv_spls_yeast() -> Case:
 
 @job("`cv_spls`, 100 × 5000, 9 etas, K 1–10", target=200)
 def cv_spls_wide() -> Case:
-    return _cv_beside_r(*_simulated(100, 5000), range(1, 11), _wide_limit(100, 5000, 1, 10, 9, 10))
+    # R is timed with its defaults. Its SIMPLS is wrong in the third digit once the residual nears
+    # rounding level, so the answer comes from its NIPALS, which for one response is the same model.
+    recheck = """set.seed(1)
+    fit <- cv.spls(x, y, eta = eta, K = K, fit = "oscorespls", plot.it = FALSE)"""
+    limit = _wide_limit(100, 5000, 1, 10, 9, 10)
+    return _cv_beside_r(*_simulated(100, 5000), range(1, 11), limit, recheck)
 
 
 @job("`spls`, yeast, K 8, eta 0.7, kappa 0.3", target=2000)

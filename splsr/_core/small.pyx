@@ -4,7 +4,7 @@ from libc.string cimport memset
 
 from splsr._core.blas cimport gemm, syrk
 from splsr._core.heap cimport CACHE_LINE, aligned
-from splsr._core.simd cimport fused_void, inlined_void
+from splsr._core.simd cimport fused_void, inlined_void, prefetch
 
 import numpy as np
 
@@ -39,22 +39,17 @@ cdef struct Product:
     bint add
 
 
-cdef inline inlined_void store(
-    const Product* task, const Lanes* sums, Py_ssize_t row, Py_ssize_t done, Py_ssize_t column
+cdef void store_edge(
+    const Product* task, const double* sums, Py_ssize_t top, Py_ssize_t first, Py_ssize_t last,
+    Py_ssize_t left,
 ) noexcept nogil:
-    # Write the sums for four rows of c, but for the first `done`.
-    cdef double* c = task.c.data + row * task.c.down + column * task.c.across
-    cdef double[LANES] values
-    cdef Lanes before
-    cdef Py_ssize_t i
-    if done <= 0 and task.c.down == 1 and row + LANES <= task.m:
-        before = lanes_at(c) if task.add else lanes_of(0)
-        lanes_store(lanes_plus_product(before, sums[0], lanes_of(task.alpha)), c)
-        return
-    lanes_store(sums[0], values)
-    for i in range(LANES):
-        if i >= done and row + i < task.m:
-            c[i * task.c.down] = task.alpha * values[i] + (c[i * task.c.down] if task.add else 0)
+    # Of a tile that begins at row `top`, write rows `first` to `last`.
+    cdef Py_ssize_t i, j
+    cdef double* c
+    for j in range(min(<Py_ssize_t>WIDE, task.n - left)):
+        for i in range(first, min(last, task.m)):
+            c = task.c.data + i * task.c.down + (left + j) * task.c.across
+            c[0] = task.alpha * sums[i - top + j * TALL * LANES] + (c[0] if task.add else 0)
 
 
 cdef inline inlined_void tile(
@@ -63,8 +58,11 @@ cdef inline inlined_void tile(
     # `tall` is a constant in each caller, so that the sums stay in registers. A tile at the edge
     # moves up over rows that are done, and repeats the last column; neither is stored.
     cdef Py_ssize_t i, j, step, top = min(first, task.padded - tall * LANES)
+    cdef Py_ssize_t last = top + tall * LANES
     cdef Lanes[WIDE][TALL] sums
-    cdef Lanes factor
+    cdef Lanes factor, before
+    cdef double[WIDE * TALL * LANES] values
+    cdef double* c
     cdef const double* b[WIDE]
     cdef const double* a = task.a + top
     for j in range(WIDE):
@@ -72,15 +70,30 @@ cdef inline inlined_void tile(
         for i in range(tall):
             sums[j][i] = lanes_of(0)
     for step in range(task.k):
+        if tall < TALL:  # too little arithmetic to hide the wait for b's next columns
+            prefetch(b[0] + 3 * WIDE * task.b.across + WIDE * step)
         for j in range(WIDE):
             factor = lanes_of(b[j][step * task.b.down])
             for i in range(tall):
                 sums[j][i] = lanes_plus_product(sums[j][i], lanes_at(a + i * LANES), factor)
         a += task.lda
+    if task.c.down == 1 and top == first and last <= task.m and left + WIDE <= task.n:
+        for j in range(WIDE):
+            for i in range(tall):
+                c = task.c.data + top + i * LANES + (left + j) * task.c.across
+                before = lanes_at(c) if task.add else lanes_of(0)
+                lanes_store(lanes_plus_product(before, sums[j][i], lanes_of(task.alpha)), c)
+        return
     for j in range(WIDE):
         for i in range(tall):
-            if left + j < task.n:
-                store(task, &sums[j][i], top + i * LANES, first - top - i * LANES, left + j)
+            lanes_store(sums[j][i], &values[(j * TALL + i) * LANES])
+    if task.c.across == 1 and not task.add and left + WIDE <= task.n:
+        for i in range(first - top, min(last, task.m) - top):
+            c = task.c.data + (top + i) * task.c.down + left
+            for j in range(WIDE):
+                c[j] = task.alpha * values[j * TALL * LANES + i]
+    else:
+        store_edge(task, values, top, first, last, left)
 
 
 cdef fused_void tiles(Product task, bint lower) noexcept nogil:
@@ -140,7 +153,7 @@ cdef void inner_product(
 
 
 cdef Py_ssize_t gram_panel(Py_ssize_t n) noexcept nogil:
-    return 32 if n <= SMALL_GRAM else 256
+    return 64 if n <= SMALL_GRAM else 256
 
 
 cdef void add_gram(Py_ssize_t n, Py_ssize_t k, const double* a, double* c) noexcept nogil:

@@ -84,3 +84,23 @@ def test_a_product_exactly_at_the_threshold_is_left_out_in_any_row_order(eta):
             found = splsr.spls(x[rows], y[rows], 1, eta, scale_x=False).A
             assert found.tolist() == np.flatnonzero(exact > eta * exact.max()).tolist()
     assert ties > 10
+
+
+def test_selection_stays_right_when_the_residual_is_tiny():
+    rng = np.random.default_rng(1)
+    x, y = rng.normal(size=(40, 2000)), rng.normal(size=40)
+    exact = x.astype(np.longdouble)
+    exact = (exact - exact.mean(axis=0)) / exact.std(axis=0, ddof=1)
+    residual = centred = y.astype(np.longdouble) - y.mean()
+    active = np.zeros(2000, bool)
+    for k in range(1, 11):
+        active |= abs(residual @ exact) > 0.3 * abs(residual @ exact).max()
+        residual, scores = centred, np.empty((0, 40))
+        for _ in range(k):
+            score = exact[:, active] @ (residual @ exact[:, active])
+            for _ in range(2):
+                score -= (scores @ score) @ scores
+            scores = np.vstack([scores, score / np.sqrt(score @ score)])
+            residual = residual - scores[-1] * (scores[-1] @ residual)
+    assert abs(residual).max() < 1e-8
+    assert splsr.spls(x, y, 10, 0.3).A.tolist() == np.flatnonzero(active).tolist()

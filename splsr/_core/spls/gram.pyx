@@ -34,22 +34,25 @@ cdef void sort_into_groups(
 ) noexcept nogil:
     # A column's group has a bit for each space that lacks it. Group g ends up in
     # columns[ends[g - 1]:ends[g]], for g >= 1.
-    cdef Py_ssize_t member, j, g, size, total = 0, p = spaces[0].design.p
-    memset(group, 0, p)
+    cdef Py_ssize_t member, i, j, g, size, total = 0
+    memset(group, 0, spaces[0].design.p)
     memset(ends, 0, GROUPS * sizeof(Py_ssize_t))
     for member in range(count):
-        for j in range(spaces[member].n_in_gram, spaces[member].n_active):
-            group[spaces[member].active[j]] |= 1 << member
-    for j in range(p):
-        if group[j]:
-            ends[group[j]] += 1
+        for i in range(spaces[member].n_in_gram, spaces[member].n_active):
+            group[spaces[member].active[i]] |= 1 << member
+    for member in range(count):  # each column counts for the last space that lacks it
+        for i in range(spaces[member].n_in_gram, spaces[member].n_active):
+            g = group[spaces[member].active[i]]
+            ends[g] += g >> member == 1
     for g in range(GROUPS):
         size, ends[g] = ends[g], total
         total += size
-    for j in range(p):
-        if group[j]:
-            columns[ends[group[j]]] = j
-            ends[group[j]] += 1
+    for member in range(count):
+        for i in range(spaces[member].n_in_gram, spaces[member].n_active):
+            j = spaces[member].active[i]
+            if group[j] >> member == 1:
+                columns[ends[group[j]]] = j
+                ends[group[j]] += 1
 
 
 cdef int add_group(
