@@ -3,9 +3,9 @@
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from splsr._core.blas cimport axpy
 from splsr._core.heap cimport CACHE_LINE, aligned, doubles
 from splsr._core.interrupt cimport check_interrupt
+from splsr._core.simd cimport simd_void
 from splsr._core.small cimport add_gram, gram_panel
 from splsr._core.spls.design cimport Design
 from splsr._core.spls.products cimport gather
@@ -14,6 +14,11 @@ from splsr._core.spls.space cimport Space
 cdef enum:
     GROUPS = 1 << MOST_SHARERS
     WORTH_SHARING = 12  # columns, since handing out their sum costs as much as a few of them
+
+# A column's group has a bit for each space that lacks it.
+cdef struct Groups:
+    unsigned char* of_column
+    Py_ssize_t[GROUPS] sizes
 
 
 cdef int add_columns(
@@ -29,67 +34,82 @@ cdef int add_columns(
     return 0
 
 
-cdef void sort_into_groups(
-    Py_ssize_t count, Space** spaces, unsigned char* group, Py_ssize_t* ends, Py_ssize_t* columns
-) noexcept nogil:
-    # A column's group has a bit for each space that lacks it. Group g ends up in
-    # columns[ends[g - 1]:ends[g]], for g >= 1.
-    cdef Py_ssize_t member, i, j, g, size, total = 0
-    memset(group, 0, spaces[0].design.p)
-    memset(ends, 0, GROUPS * sizeof(Py_ssize_t))
+cdef simd_void add_lower_triangle(Py_ssize_t n, const double* a, double* out) noexcept nogil:
+    cdef Py_ssize_t i, j
+    for j in range(n):
+        for i in range(j * (n + 1), (j + 1) * n):
+            out[i] += a[i]
+
+
+cdef void find_groups(Py_ssize_t count, Space** spaces, Groups* groups) noexcept nogil:
+    # Sizes are left at 0 for the groups that are not worth sharing.
+    cdef Py_ssize_t member, i, g
+    memset(groups.of_column, 0, spaces[0].design.p)
+    memset(groups.sizes, 0, GROUPS * sizeof(Py_ssize_t))
     for member in range(count):
         for i in range(spaces[member].n_in_gram, spaces[member].n_active):
-            group[spaces[member].active[i]] |= 1 << member
-    for member in range(count):  # each column counts for the last space that lacks it
+            groups.of_column[spaces[member].active[i]] |= 1 << member
+    for member in range(1, count):  # each column counts for the last space that lacks it
         for i in range(spaces[member].n_in_gram, spaces[member].n_active):
-            g = group[spaces[member].active[i]]
-            ends[g] += g >> member == 1
+            g = groups.of_column[spaces[member].active[i]]
+            groups.sizes[g] += g >> member == 1
     for g in range(GROUPS):
-        size, ends[g] = ends[g], total
-        total += size
-    for member in range(count):
-        for i in range(spaces[member].n_in_gram, spaces[member].n_active):
-            j = spaces[member].active[i]
-            if group[j] >> member == 1:
-                columns[ends[group[j]]] = j
-                ends[group[j]] += 1
+        if groups.sizes[g] < WORTH_SHARING or g & (g - 1) == 0:
+            groups.sizes[g] = 0
 
 
-cdef int add_group(
-    Py_ssize_t count, Space** spaces, Py_ssize_t members, Py_ssize_t size,
-    const Py_ssize_t* columns, double* panel, double* shared,
+cdef void sort_by_group(
+    const Space* space, Py_ssize_t member, const Groups* groups, Py_ssize_t* ends,
+    Py_ssize_t* columns,
+) noexcept nogil:
+    # List the space's shared groups that no later space is in, each up to ends[g]. Its unshared
+    # columns follow, up to ends[0].
+    cdef Py_ssize_t i, g, total = 0
+    for g in range(1 << member, 2 << member):
+        ends[g] = total
+        total += groups.sizes[g]
+    ends[0] = total
+    for i in range(space.n_in_gram, space.n_active):
+        g = groups.of_column[space.active[i]]
+        g = g if groups.sizes[g] else 0
+        if g >> member <= 1:
+            columns[ends[g]] = space.active[i]
+            ends[g] += 1
+
+
+cdef int add_for_member(
+    Space** spaces, Py_ssize_t member, const Groups* groups, Py_ssize_t* columns, double* panel,
+    double* shared,
 ) except -1 nogil:
-    cdef const Design* design = spaces[0].design
-    cdef Py_ssize_t member, area = design.n * design.n
-    cdef bint share = members & (members - 1) and size >= WORTH_SHARING
-    if share:
-        memset(shared, 0, area * sizeof(double))
-        add_columns(design, size, columns, panel, shared)
-    for member in range(count):
-        if members >> member & 1:
-            if share:
-                axpy(area, 1, shared, spaces[member].gram)
-            else:
-                add_columns(design, size, columns, panel, spaces[member].gram)
-    return 0
+    cdef const Design* design = spaces[member].design
+    cdef Py_ssize_t g, other, first = 0, n = design.n
+    cdef Py_ssize_t[GROUPS] ends
+    sort_by_group(spaces[member], member, groups, ends, columns)
+    for g in range(1 << member, 2 << member):
+        if groups.sizes[g]:
+            memset(shared, 0, n * n * sizeof(double))
+            add_columns(design, groups.sizes[g], columns + first, panel, shared)
+            first += groups.sizes[g]
+            for other in range(member + 1):
+                if g >> other & 1:
+                    add_lower_triangle(n, shared, spaces[other].gram)
+    return add_columns(design, ends[0] - first, columns + first, panel, spaces[member].gram)
 
 
 cdef int update_grams(Py_ssize_t count, Space** spaces) except -1 nogil:
-    cdef Py_ssize_t n = spaces[0].design.n, p = spaces[0].design.p, member, g
+    cdef Py_ssize_t n = spaces[0].design.n, p = spaces[0].design.p, member
     cdef Py_ssize_t panel_size = n * gram_panel(n), shared_size = n * n if count > 1 else 0
-    cdef Py_ssize_t[GROUPS] ends
     cdef double* block = doubles(CACHE_LINE + panel_size + shared_size + p + p // 8 + 1)
     cdef double* panel = aligned(block)
     cdef Py_ssize_t* columns = <Py_ssize_t*>(panel + panel_size + shared_size)
+    cdef Groups groups
+    groups.of_column = <unsigned char*>(columns + p)
     try:
+        find_groups(count, spaces, &groups)
         for member in range(count):
             if spaces[member].n_in_gram == 0:
                 memset(spaces[member].gram, 0, n * n * sizeof(double))
-        sort_into_groups(count, spaces, <unsigned char*>(columns + p), ends, columns)
-        for g in range(1, 1 << count):
-            add_group(count, spaces, g, ends[g] - ends[g - 1], columns + ends[g - 1], panel,
-                      panel + panel_size)
-        for member in range(count):
+            add_for_member(spaces, member, &groups, columns, panel, panel + panel_size)
             spaces[member].n_in_gram = spaces[member].n_active
     finally:
         free(block)
