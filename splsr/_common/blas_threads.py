@@ -19,6 +19,15 @@ def _libraries() -> list[Any]:
     return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
+def _set_threads(library: Any, count: int) -> None:
+    # From version 3.8, threadpoolctl ignores all threads but the one that last set OpenBLAS's
+    # limit. Ours is set by one caller and lifted by another, so we take that control and return it.
+    release = getattr(library, "clear_controlling_thread", lambda force: None)
+    release(force=True)
+    library.set_num_threads(count)
+    release(force=True)
+
+
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
     """A context or decorator. The limit is process-wide: the last caller to leave lifts it."""
@@ -27,7 +36,7 @@ def one_blas_thread() -> Iterator[None]:
         if _holders == 0:
             _counts_before[:] = [library.get_num_threads() for library in _libraries()]
             for library in _libraries():
-                library.set_num_threads(1)
+                _set_threads(library, 1)
         _holders += 1
     try:
         yield
@@ -36,4 +45,4 @@ def one_blas_thread() -> Iterator[None]:
             _holders -= 1
             if _holders == 0:
                 for library, count in zip(_libraries(), _counts_before, strict=True):
-                    library.set_num_threads(count)
+                    _set_threads(library, count)

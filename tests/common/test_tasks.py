@@ -1,9 +1,11 @@
 import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
+from splsr._common.blas_threads import _libraries, one_blas_thread
 from splsr._common.tasks import Workers
 from splsr._core import interrupt
 
@@ -63,3 +65,18 @@ def test_the_bar_shows_only_when_asked(capsys):
     assert capsys.readouterr().err == ""
     Workers(2, progress=True).run(abs, range(5))
     assert "5/5" in capsys.readouterr().err
+
+
+def test_any_thread_can_set_and_lift_the_blas_limit():
+    def ours():
+        return {library.get_num_threads() for library in _libraries()}
+
+    with threadpool_limits(2), ThreadPoolExecutor(1) as other:
+        before, first, second = ours(), one_blas_thread(), one_blas_thread()
+        other.submit(first.__enter__).result()
+        assert ours() == {1}
+        second.__enter__()
+        other.submit(first.__exit__, None, None, None).result()
+        assert ours() == {1}
+        second.__exit__(None, None, None)
+        assert ours() == before
