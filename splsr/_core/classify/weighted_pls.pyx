@@ -7,21 +7,14 @@ from libc.string cimport memcpy, memset
 from splsr._core.blas cimport axpy, dot, gemv, scal
 from splsr._core.classify.screen cimport CovarianceScreen
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.simd cimport simd_void
+from splsr._core.spls.design cimport TIED
+from splsr._core.spls.products cimport multiply
 from splsr._core.vectors cimport project_out
 
 import numpy as np
 
 # Shares of their first values below which covariances and scores are rounding noise.
 cdef double COVARIANCE_NOISE = 1e-13, SCORE_NOISE = 1e-10
-# Whole-number data put covariances exactly on the threshold. Rounding must not let them in.
-cdef double TIED = 1e-12
-
-
-cdef simd_void multiply(Py_ssize_t n, const double* a, const double* b, double* out) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(n):
-        out[i] = a[i] * b[i]
 
 
 @cython.final

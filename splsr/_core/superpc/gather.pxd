@@ -1,14 +1,6 @@
 # Folds share one features x samples matrix, and copy out a feature at a time.
 
-cdef extern from *:
-    """
-    #ifdef __GNUC__
-    #define splsr_prefetch(address) __builtin_prefetch(address)
-    #else
-    #define splsr_prefetch(address) ((void)(address))
-    #endif
-    """
-    void prefetch "splsr_prefetch"(const void* address) noexcept nogil
+from splsr._core.simd cimport prefetch
 
 
 cdef inline void prefetch_start(const double* feature, Py_ssize_t n) noexcept nogil:
