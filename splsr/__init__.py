@@ -3,236 +3,78 @@
 from importlib import import_module
 from types import ModuleType
 
-from splsr import _build_check  # noqa: F401
+from splsr import _build_check
 
 # isort: split
-from splsr import cv, datasets, superpc
-from splsr._bootstrap import SplsCI, ci_spls, correct_spls
-from splsr._classify import (
-    SgplsCV,
-    SgplsFit,
-    SplsdaCV,
-    SplsdaFit,
-    cv_sgpls,
-    cv_splsda,
-    sgpls,
-    splsda,
+from splsr import (
+    _bootstrap,
+    _classify,
+    _cox,
+    _ebayes,
+    _moved,
+    _pocre,
+    _ppls,
+    _rfiles,
+    _rpls,
+    _spls,
+    _superpc,
+    cv,
+    datasets,
+    superpc,
 )
-from splsr._common.errors import ConvergenceWarning, SplsrWarning
-from splsr._common.generics import coef, plot, predict, vcov
-from splsr._common.rng import rnorm, runif, sample, set_seed
-from splsr._common.saving import load, save
-from splsr._ebayes import (
-    EbayesFit,
-    LaplacePrior,
-    beta_cauchy,
-    beta_laplace,
-    ebayesthresh,
-    postmean,
-    postmed,
-    tfromw,
-    tfromx,
-    threshld,
-    wandafromx,
-    wfromt,
-    wfromx,
-)
-from splsr._pocre import (
-    PocreCV,
-    PocreFit,
-    PocrePath,
-    cv_pocre,
-    cvpocre,
-    pocre,
-    pocrepath,
-    pocrescreen,
-    selectmodel,
-)
-from splsr._ppls import (
-    PPLSCV,
-    KernelPLSFit,
-    Penalty_matrix,
-    PPLSFit,
-    PPLSJackknife,
-    PPLSPrediction,
-    PPLSSimulation,
-    PPLSSplinesCV,
-    PPLSSplinesFit,
-    PPLSTTest,
-    SplineBasis,
-    X2s,
-    graphic_ppls_splines,
-    jack_ppls,
-    kernel_pls,
-    new_penalized_pls,
-    penalized_pls,
-    penalized_pls_cv,
-    ppls_splines,
-    ppls_splines_cv,
-    sim_data_ppls,
-    ttest_ppls,
-)
-from splsr._rpls import (
-    RplsCV,
-    RplsdaFit,
-    RplsFit,
-    RplsPath,
-    cv_rpls,
-    cv_rplsda,
-    laplacian,
-    rpls,
-    rpls_path,
-    rplsda,
-    smoother,
-)
-from splsr._spls import SplsCV, SplsFit, cv_spls, spls
-from splsr._superpc import (
-    SuperpcCurve,
-    SuperpcCV,
-    SuperpcDecorrelation,
-    SuperpcFit,
-    SuperpcModel,
-    SuperpcOutcomeFit,
-    SuperpcPrediction,
-    SuperpcReduced,
-    SuperpcReducedCV,
-    superpc_cv,
-    superpc_decorrelate,
-    superpc_fit_to_outcome,
-    superpc_listfeatures,
-    superpc_lrtest_curv,
-    superpc_model,
-    superpc_predict,
-    superpc_predict_red,
-    superpc_predict_red_cv,
-    superpc_train,
-)
+from splsr._base.errors import ConvergenceWarning, SplsrWarning
+from splsr._bootstrap import *
+from splsr._classify import *
+from splsr._cox import *
+from splsr._ebayes import *
+from splsr._generics import coef, plot, predict, vcov
+from splsr._pocre import *
+from splsr._ppls import *
+from splsr._rfiles import *
+from splsr._rpls import *
+from splsr._runtime.rng import rnorm, runif, sample, set_seed
+from splsr._saving import load, save
+from splsr._spls import *
+from splsr._superpc import *
+from splsr.plots import superpc as _superpc_plots
 from splsr.plots.spls import coefplot_spls, heatmap_spls
-from splsr.plots.superpc import (
-    superpc_heatmap,
-    superpc_plot_lrtest,
-    superpc_plotcv,
-    superpc_plotred_lrtest,
-    superpc_predictionplot,
-    superpc_rainbowplot,
-)
+from splsr.plots.superpc import *
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
-    "PPLSCV",
     "ConvergenceWarning",
-    "EbayesFit",
-    "KernelPLSFit",
-    "LaplacePrior",
-    "PPLSFit",
-    "PPLSJackknife",
-    "PPLSPrediction",
-    "PPLSSimulation",
-    "PPLSSplinesCV",
-    "PPLSSplinesFit",
-    "PPLSTTest",
-    "Penalty_matrix",
-    "PocreCV",
-    "PocreFit",
-    "PocrePath",
-    "RplsCV",
-    "RplsFit",
-    "RplsPath",
-    "RplsdaFit",
-    "SgplsCV",
-    "SgplsFit",
-    "SplineBasis",
-    "SplsCI",
-    "SplsCV",
-    "SplsFit",
-    "SplsdaCV",
-    "SplsdaFit",
     "SplsrWarning",
-    "SuperpcCV",
-    "SuperpcCurve",
-    "SuperpcDecorrelation",
-    "SuperpcFit",
-    "SuperpcModel",
-    "SuperpcOutcomeFit",
-    "SuperpcPrediction",
-    "SuperpcReduced",
-    "SuperpcReducedCV",
-    "X2s",
-    "beta_cauchy",
-    "beta_laplace",
-    "ci_spls",
     "coef",
     "coefplot_spls",
-    "correct_spls",
     "cv",
-    "cv_pocre",
-    "cv_rpls",
-    "cv_rplsda",
-    "cv_sgpls",
-    "cv_spls",
-    "cv_splsda",
-    "cvpocre",
     "datasets",
-    "ebayesthresh",
-    "graphic_ppls_splines",
     "heatmap_spls",
-    "jack_ppls",
-    "kernel_pls",
-    "laplacian",
     "load",
-    "new_penalized_pls",
-    "penalized_pls",
-    "penalized_pls_cv",
     "plot",
-    "pocre",
-    "pocrepath",
-    "pocrescreen",
-    "postmean",
-    "postmed",
-    "ppls_splines",
-    "ppls_splines_cv",
     "predict",
     "rnorm",
-    "rpls",
-    "rpls_path",
-    "rplsda",
     "runif",
     "sample",
     "save",
-    "selectmodel",
     "set_seed",
-    "sgpls",
-    "sim_data_ppls",
-    "smoother",
-    "spls",
-    "splsda",
     "superpc",
-    "superpc_cv",
-    "superpc_decorrelate",
-    "superpc_fit_to_outcome",
-    "superpc_heatmap",
-    "superpc_listfeatures",
-    "superpc_lrtest_curv",
-    "superpc_model",
-    "superpc_plot_lrtest",
-    "superpc_plotcv",
-    "superpc_plotred_lrtest",
-    "superpc_predict",
-    "superpc_predict_red",
-    "superpc_predict_red_cv",
-    "superpc_predictionplot",
-    "superpc_rainbowplot",
-    "superpc_train",
-    "tfromw",
-    "tfromx",
-    "threshld",
-    "ttest_ppls",
     "vcov",
-    "wandafromx",
-    "wfromt",
-    "wfromx",
 ]
+__all__ += _bootstrap.__all__
+__all__ += _classify.__all__
+__all__ += _cox.__all__
+__all__ += _ebayes.__all__
+__all__ += _pocre.__all__
+__all__ += _ppls.__all__
+__all__ += _rfiles.__all__
+__all__ += _rpls.__all__
+__all__ += _spls.__all__
+__all__ += _superpc.__all__
+__all__ += _superpc_plots.__all__
+
+
+_moved.restore()
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from splsr._base import parameters
+from splsr._base.arrays import Labelled
+from splsr._base.labels import as_matrix, labelled_like
 from splsr._bootstrap.resampling import percentile_limits
 from splsr._bootstrap.result import SplsCI
-from splsr._common import parameters
-from splsr._common.arrays import Labelled
-from splsr._common.grids import component_count
-from splsr._common.labels import as_matrix, labelled_like
-from splsr._common.rng import stream
-from splsr._common.tasks import Workers
+from splsr._runtime.rng import stream
+from splsr._runtime.tasks import Workers
 from splsr._spls.result import SplsFit
 from splsr._spls.settings import FITS
+from splsr._tuning.grids import component_count
 
 
 def ci_spls(

@@ -5,13 +5,13 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from splsr._common.arrays import Floats
-from splsr._common.memory import require_memory
-from splsr._common.rng import Stream
-from splsr._common.standardize import unit_of
-from splsr._common.tasks import Workers
+from splsr._base.arrays import Floats
+from splsr._base.memory import require_memory
 from splsr._core.bootstrap.percentiles import limits
 from splsr._core.bootstrap.refits import refit
+from splsr._models.standardize import unit_of
+from splsr._runtime.rng import Stream
+from splsr._runtime.tasks import Workers
 
 # Enough tasks to balance the cores and move a progress bar, but none too small to be worth it.
 _MOST_TASKS = 64

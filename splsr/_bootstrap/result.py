@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from splsr._common.arrays import Indices, Labelled, Labels, Mask
-from splsr._common.errors import counted
-from splsr._common.labels import as_matrix, column_labels, labelled, labelled_like, row_labels, take
-from splsr._common.results import Result, result
+from splsr._base.arrays import Indices, Labelled, Labels, Mask
+from splsr._base.errors import counted
+from splsr._base.labels import as_matrix, column_labels, labelled, labelled_like, row_labels, take
+from splsr._base.results import Result, result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Labelled, Labels
-from splsr._common.classes import Classes, against_baseline, class_probabilities, decode
-from splsr._common.errors import listed
-from splsr._common.inputs import Table
-from splsr._common.labels import as_matrix, labelled, labelled_components, row_labels
-from splsr._common.linear import SelectingFit
-from splsr._common.results import selection_summary
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Labelled, Labels
+from splsr._base.errors import listed
+from splsr._base.labels import as_matrix, labelled, labelled_components, row_labels
+from splsr._base.results import selection_summary
+from splsr._input.classes import Classes, against_baseline, class_probabilities, decode
+from splsr._input.tables import Table
+from splsr._models.linear import SelectingFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

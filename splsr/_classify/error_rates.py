@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Floats, Indices, Labelled
-from splsr._common.classes import Classes
-from splsr._common.errors import counted
-from splsr._common.folds import stratified_folds
-from splsr._common.grids import component_grid, grid_frame, ranked_cells
-from splsr._common.results import Result
+from splsr._base import parameters
+from splsr._base.arrays import Floats, Indices, Labelled
+from splsr._base.errors import counted
+from splsr._base.results import Result
+from splsr._input.classes import Classes
+from splsr._tuning.folds import stratified_folds
+from splsr._tuning.grids import component_grid, grid_frame, ranked_cells
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -2,18 +2,18 @@
 
 import numpy as np
 
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.errors import ConvergenceWarning, counted, warn
+from splsr._base.labels import labelled, labelled_components, labelled_like, take
+from splsr._base.memory import require_memory
+from splsr._base.results import result
 from splsr._classify.classifier import Classifier, training_labels, with_intercept
 from splsr._classify.reweighting import Contrast, Solver, checked_settings, union_of_active
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices, Labelled
-from splsr._common.blas_threads import one_blas_thread
-from splsr._common.classes import as_x_classes
-from splsr._common.errors import ConvergenceWarning, counted, warn
-from splsr._common.grids import component_count
-from splsr._common.labels import labelled, labelled_components, labelled_like, take
-from splsr._common.memory import require_memory
-from splsr._common.results import result
-from splsr._common.standardize import standardize, warn_constant
+from splsr._input.classes import as_x_classes
+from splsr._models.standardize import standardize, warn_constant
+from splsr._runtime.blas_threads import one_blas_thread
+from splsr._tuning.grids import component_count
 
 
 @result

@@ -5,16 +5,16 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.labels import labelled
+from splsr._base.memory import require_memory
+from splsr._base.results import result
 from splsr._classify.classifier import Classifier, training_labels
-from splsr._classify.logistic import fit_logistic
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices, Labelled
-from splsr._common.classes import Classes, as_x_classes
-from splsr._common.inputs import Table
-from splsr._common.labels import labelled
-from splsr._common.lda import Discriminant, LinearClassifier, fit_lda
-from splsr._common.memory import require_memory
-from splsr._common.results import result
+from splsr._input.classes import Classes, as_x_classes
+from splsr._input.tables import Table
+from splsr._models.lda import Discriminant, LinearClassifier, fit_lda
+from splsr._models.logistic import fit_logistic
 from splsr._spls.fit import fit_tables
 from splsr._spls.result import SplsFit
 from splsr._spls.settings import Settings

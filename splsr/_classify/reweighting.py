@@ -6,13 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Floats, Indices
-from splsr._common.standardize import Standardized, unit_if_extreme
-from splsr._core.classify.leverage import Leverages
-from splsr._core.classify.reweighting import Reweighting
-from splsr._core.classify.weighted_pls import WeightedSparsePLS
-from splsr._core.classify.whitening import whiten
+from splsr._base import parameters
+from splsr._base.arrays import Floats, Indices
+from splsr._core.classify import Leverages, Reweighting, WeightedSparsePLS, whiten
+from splsr._models.standardize import Standardized, unit_if_extreme
 
 # The stopping rule has absolute constants, which suit data whose spread is within this factor of 1.
 _ORDINARY_SPREAD = 1e8

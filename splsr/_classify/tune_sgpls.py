@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.memory import memory_limit, require_memory
+from splsr._base.results import result
 from splsr._classify.error_rates import ErrorRates, checked_grid, rate_table, shared_fields
 from splsr._classify.reweighting import Settings, Solver, checked_settings, union_of_active
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices, Labelled
-from splsr._common.classes import as_x_classes
-from splsr._common.folds import training_rows
-from splsr._common.memory import memory_limit, require_memory
-from splsr._common.results import result
-from splsr._common.standardize import standardize, warn_constant
-from splsr._common.tasks import Workers
+from splsr._input.classes import as_x_classes
+from splsr._models.standardize import standardize, warn_constant
+from splsr._runtime.tasks import Workers
+from splsr._tuning.folds import training_rows
 
 
 @result

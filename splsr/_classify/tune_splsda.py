@@ -4,20 +4,20 @@ from typing import Any
 
 import numpy as np
 
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.results import result
 from splsr._classify.error_rates import ErrorRates, checked_grid, rate_table, shared_fields
 from splsr._classify.fit_splsda import CLASSIFIERS, indicators
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices, Labelled
-from splsr._common.blas_threads import one_blas_thread
-from splsr._common.classes import as_x_classes
-from splsr._common.folds import training_rows
-from splsr._common.results import result
-from splsr._common.standardize import standardize, warn_constant
-from splsr._common.tasks import Workers
 from splsr._core.interrupt import raise_if_cancelled
+from splsr._input.classes import as_x_classes
+from splsr._models.standardize import standardize, warn_constant
+from splsr._runtime.blas_threads import one_blas_thread
+from splsr._runtime.tasks import Workers
 from splsr._spls import engine
 from splsr._spls.settings import Settings
 from splsr._spls.training import Prepared, prepare
+from splsr._tuning.folds import training_rows
 
 
 @result

@@ -1,5 +1,5 @@
 # A thin layer over SciPy's BLAS. Matrices are column-major, so a C-ordered (p, n) array is the
-# n x p matrix. Sizes narrow to 32 bits here; splsr._common.inputs refuses longer axes.
+# n x p matrix. Sizes narrow to 32 bits here; splsr._input.tables refuses longer axes.
 
 from scipy.linalg.cython_blas cimport daxpy, ddot, dgemm, dgemv, dger, dnrm2, dscal, dsymv, dsyrk
 

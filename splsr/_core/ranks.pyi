@@ -1,3 +1,3 @@
-from splsr._common.arrays import Floats
+from splsr._base.arrays import Floats
 
 def median_of(values: Floats) -> float: ...

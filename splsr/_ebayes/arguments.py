@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Labelled, Labels
-from splsr._common.inputs import as_table, check_same_order
-from splsr._common.labels import labelled
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Labelled, Labels
+from splsr._base.labels import labelled
 from splsr._core.columns import largest_magnitude
+from splsr._input.tables import as_table, check_same_order
 
 PRIORS = ("laplace", "cauchy")
 # Values, noise levels and their ratios stay within this factor of 1, short of overflow.

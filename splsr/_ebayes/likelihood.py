@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from splsr._common.arrays import Floats
+from splsr._base.arrays import Floats
 from splsr._core.ebayes import posterior
 from splsr._ebayes.arguments import Values, prior_rates
 

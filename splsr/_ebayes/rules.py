@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Labelled
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Labelled
 from splsr._core.ebayes import posterior
 from splsr._ebayes import arguments
 

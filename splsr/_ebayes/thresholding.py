@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Labelled
-from splsr._common.results import Result, result
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Labelled
+from splsr._base.results import Result, result
 from splsr._core.ebayes import posterior
 from splsr._ebayes import arguments, likelihood, rules
 from splsr._ebayes.arguments import Values

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from splsr._common.arrays import Floats
+from splsr._base.arrays import Floats
 
 CRITERIA = ("press", "Pearson", "Spearman", "Kendall")
 

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices, Labelled
-from splsr._common.errors import ConvergenceWarning, listed, warn
-from splsr._common.inputs import Table
-from splsr._common.labels import (
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.errors import ConvergenceWarning, listed, warn
+from splsr._base.labels import (
     by_component,
     by_response,
     component_labels,
     labelled,
     labelled_components,
 )
+from splsr._input.tables import Table
 from splsr._pocre import settings, significance
 from splsr._pocre.result import PocreFit
 from splsr._pocre.training import Training

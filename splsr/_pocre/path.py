@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats
-from splsr._common.errors import counted, warn
-from splsr._common.results import Result, result
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats
+from splsr._base.errors import counted, warn
+from splsr._base.results import Result, result
 from splsr._pocre import settings
 from splsr._pocre.fit import Fitter
 from splsr._pocre.result import PocreFit

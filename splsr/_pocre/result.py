@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common.arrays import Data, Indices, Labelled
-from splsr._common.errors import counted
-from splsr._common.inputs import Table
-from splsr._common.labels import (
+from splsr._base.arrays import Data, Indices, Labelled
+from splsr._base.errors import counted
+from splsr._base.labels import (
     column_labels,
     labelled,
     labelled_components,
     names_at,
     row_labels,
 )
-from splsr._common.new_data import as_new_data
-from splsr._common.results import Result, result, selection_summary
+from splsr._base.results import Result, result, selection_summary
+from splsr._input.new_data import as_new_data
+from splsr._input.tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Indices
+from splsr._base import parameters
+from splsr._base.arrays import Data, Indices
 from splsr._pocre import settings
 from splsr._pocre.training import Training
 

@@ -6,13 +6,13 @@ from itertools import chain, islice
 
 import numpy as np
 
-from splsr._common.arrays import Floats, Indices, Mask
-from splsr._common.errors import warn
-from splsr._common.memory import require_memory
-from splsr._common.tasks import Workers
+from splsr._base.arrays import Floats, Indices, Mask
+from splsr._base.errors import warn
+from splsr._base.memory import require_memory
 from splsr._pocre import settings
 from splsr._pocre.criteria import fold_errors
 from splsr._pocre.training import Training, training_mean
+from splsr._runtime.tasks import Workers
 
 # The folds decide together where a leg ends, so values are tried in batches and the surplus is
 # dropped. A surplus on the way up costs little, as those models are empty.

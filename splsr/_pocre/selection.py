@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from splsr._common import parameters
+from splsr._base import parameters
 from splsr._pocre.path import PocrePath
 from splsr._pocre.result import PocreFit
 

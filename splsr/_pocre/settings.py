@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Indices
-from splsr._common.errors import quoted, warn
-from splsr._common.inputs import Table, as_xy
-from splsr._common.labels import trimmed
-from splsr._core.pocre.shrink import Rule
+from splsr._base import parameters
+from splsr._base.arrays import Data, Indices
+from splsr._base.errors import quoted, warn
+from splsr._base.labels import trimmed
+from splsr._core.pocre import Rule
+from splsr._input.tables import Table, as_xy
 
 PENALTIES = ("ebtz", "ebt", "l1", "scad", "mcp")
 _LEAST_GAMMA = {"scad": 2.0, "mcp": 1.0}

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import stdtr
 
-from splsr._common.arrays import Floats, Indices, Mask
+from splsr._base.arrays import Floats, Indices, Mask
 
 _EPSILON = float(np.finfo(float).eps)
 # A column that keeps less than this share of its length, given the others, adds nothing to them.

@@ -6,14 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from splsr._common.arrays import Floats, Indices
-from splsr._common.errors import listed, warn
-from splsr._common.inputs import Table
-from splsr._common.labels import names_at
-from splsr._common.memory import require_memory
-from splsr._common.standardize import power_of_two, standardize, warn_constant
-from splsr._core.pocre.components import Components
-from splsr._core.pocre.design import Design, GramDesign, RowDesign
+from splsr._base.arrays import Floats, Indices
+from splsr._base.errors import listed, warn
+from splsr._base.labels import names_at
+from splsr._base.memory import require_memory
+from splsr._core.pocre import Components, Design, GramDesign, RowDesign
+from splsr._input.tables import Table
+from splsr._models.standardize import power_of_two, standardize, warn_constant
 from splsr._pocre.settings import Limits
 
 NO_ROWS = np.empty(0, np.intp)

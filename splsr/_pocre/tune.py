@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices
-from splsr._common.errors import ConvergenceWarning, counted, warn
-from splsr._common.folds import fold_count, given_folds, smallest_training_size
-from splsr._common.results import Result, result
-from splsr._common.rng import stream
-from splsr._common.tasks import Workers
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices
+from splsr._base.errors import ConvergenceWarning, counted, warn
+from splsr._base.results import Result, result
 from splsr._pocre import settings
 from splsr._pocre.criteria import CRITERIA
 from splsr._pocre.search import Problem, Search, Trial
 from splsr._pocre.training import Training
+from splsr._runtime.rng import stream
+from splsr._runtime.tasks import Workers
+from splsr._tuning.folds import fold_count, given_folds, smallest_training_size
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats
-from splsr._common.grids import component_count
-from splsr._common.inputs import Table, as_xy
-from splsr._common.labels import labelled
-from splsr._common.standardize import warn_constant
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats
+from splsr._base.labels import labelled
+from splsr._input.tables import Table, as_xy
+from splsr._models.standardize import warn_constant
 from splsr._ppls.additive_result import PPLSSplinesFit
 from splsr._ppls.basis import as_knot_rule
 from splsr._ppls.differences import as_order, difference_band
@@ -21,6 +20,7 @@ from splsr._ppls.fit import as_method, fit_checked
 from splsr._ppls.knots import SplineKnots
 from splsr._ppls.naming import per_column
 from splsr._ppls.solver import Method
+from splsr._tuning.grids import component_count
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common.arrays import Data, Floats, Indices, Labelled
-from splsr._common.errors import counted
-from splsr._common.inputs import Table
-from splsr._common.labels import labelled, labelled_components, names_at, row_labels
-from splsr._common.new_data import as_new_data
-from splsr._common.results import result, selection_summary
+from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.errors import counted
+from splsr._base.labels import labelled, labelled_components, names_at, row_labels
+from splsr._base.results import result, selection_summary
+from splsr._input.new_data import as_new_data
+from splsr._input.tables import Table
 from splsr._ppls.basis import basis_labels
 from splsr._ppls.knots import SplineKnots
 from splsr._ppls.responses import PathFit, bare_path

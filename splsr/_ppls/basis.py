@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices, Labelled, Labels
-from splsr._common.errors import counted
-from splsr._common.inputs import Table, as_table
-from splsr._common.labels import labelled
-from splsr._common.new_data import as_new_data
-from splsr._common.results import Result, result
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
+from splsr._base.errors import counted
+from splsr._base.labels import labelled
+from splsr._base.results import Result, result
+from splsr._input.new_data import as_new_data
+from splsr._input.tables import Table, as_table
 from splsr._ppls.knots import KnotRule
 from splsr._ppls.naming import per_column
 

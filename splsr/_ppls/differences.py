@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices
-from splsr._common.memory import require_memory
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices
+from splsr._base.memory import require_memory
 
 # Up to here the penalty's entries, which are sums of products of binomials, are exact.
 HIGHEST_ORDER = 25

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.linalg import lapack
 
-from splsr._common.arrays import Floats
-from splsr._common.memory import require_memory
-from splsr._core.ppls.factor import DenseFactor, Factor, SparseFactor
+from splsr._base.arrays import Floats
+from splsr._base.memory import require_memory
+from splsr._core.ppls import DenseFactor, Factor, SparseFactor
 
 # A pivot this far below its diagonal entry is nothing but rounding error.
 _LOST_PIVOT = 4 * np.finfo(np.float64).eps

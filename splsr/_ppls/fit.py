@@ -5,19 +5,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Indices
-from splsr._common.grids import component_count
-from splsr._common.inputs import Table, as_xy
-from splsr._common.labels import by_component, labelled, labelled_components
-from splsr._common.memory import require_memory
-from splsr._common.standardize import warn_constant
-from splsr._core.ppls.factor import Factor
+from splsr._base import parameters
+from splsr._base.arrays import Data, Indices
+from splsr._base.labels import by_component, labelled, labelled_components
+from splsr._base.memory import require_memory
+from splsr._core.ppls import Factor
+from splsr._input.tables import Table, as_xy
+from splsr._models.standardize import warn_constant
 from splsr._ppls.naming import per_column
 from splsr._ppls.penalty import as_penalty
 from splsr._ppls.responses import public_path
 from splsr._ppls.result import PPLSFit
 from splsr._ppls.solver import Method, prepare, solve, warn_ran_out
+from splsr._tuning.grids import component_count
 
 
 def penalized_pls(

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from splsr._common import parameters
-from splsr._common.arrays import Floats, Indices, Labelled
-from splsr._common.errors import counted
-from splsr._common.folds import smallest_training_size
-from splsr._common.labels import labelled_components
-from splsr._common.results import Result
-from splsr._core.ppls.path import squared_errors
+from splsr._base import parameters
+from splsr._base.arrays import Floats, Indices, Labelled
+from splsr._base.errors import counted
+from splsr._base.labels import labelled_components
+from splsr._base.results import Result
+from splsr._core.ppls import squared_errors
 from splsr._ppls.solver import Path, Training, warn_ran_out
+from splsr._tuning.folds import smallest_training_size
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from splsr._common import parameters
-from splsr._common.arrays import Floats, Labelled
-from splsr._common.errors import counted
-from splsr._common.labels import labelled, labelled_like, row_labels
-from splsr._common.memory import require_memory
-from splsr._common.results import Result, result
+from splsr._base import parameters
+from splsr._base.arrays import Floats, Labelled
+from splsr._base.errors import counted
+from splsr._base.labels import labelled, labelled_like, row_labels
+from splsr._base.memory import require_memory
+from splsr._base.results import Result, result
 
 if TYPE_CHECKING:
     from splsr._ppls.tune import PPLSCV

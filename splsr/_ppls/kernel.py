@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Labelled
-from splsr._common.errors import counted
-from splsr._common.inputs import Table, as_xy, to_pandas
-from splsr._common.labels import labelled, labelled_components, row_labels
-from splsr._common.memory import require_memory
-from splsr._common.new_data import as_new_data
-from splsr._common.results import result
-from splsr._common.standardize import standardize, unit_of
-from splsr._core.ppls.dual import centred_gram, fit_dual
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Labelled
+from splsr._base.errors import counted
+from splsr._base.labels import labelled, labelled_components, row_labels
+from splsr._base.memory import require_memory
+from splsr._base.results import result
+from splsr._core.ppls import centred_gram, fit_dual
+from splsr._input.new_data import as_new_data
+from splsr._input.tables import Table, as_xy, to_pandas
+from splsr._models.standardize import standardize, unit_of
 from splsr._ppls.naming import name_order
 from splsr._ppls.responses import PathFit
 from splsr._ppls.solver import as_path, fewer_responses, warn_ran_out

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common.arrays import Floats, Indices
-from splsr._common.memory import require_memory
-from splsr._common.results import Result, result
+from splsr._base.arrays import Floats, Indices
+from splsr._base.memory import require_memory
+from splsr._base.results import Result, result
 from splsr._core.interrupt import raise_if_cancelled
 
 _MARGIN = 0.01  # of the training range, added at each end

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from splsr._common.arrays import Indices, Labels
-from splsr._common.errors import counted, listed
-from splsr._common.labels import trimmed
+from splsr._base.arrays import Indices, Labels
+from splsr._base.errors import counted, listed
+from splsr._base.labels import trimmed
 
 
 def name_order(labels: Labels, columns: Labels) -> Indices | None:

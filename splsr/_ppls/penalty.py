@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common.arrays import Data, Floats, Labels
-from splsr._common.errors import counted
-from splsr._common.inputs import Table, as_table
-from splsr._common.memory import require_memory
+from splsr._base.arrays import Data, Floats, Labels
+from splsr._base.errors import counted
+from splsr._base.memory import require_memory
+from splsr._input.tables import Table, as_table
 from splsr._ppls.factors import BandedPenalty, DensePenalty, Penalty, SparsePenalty
 from splsr._ppls.naming import name_order
 from splsr._ppls.symmetry import symmetrised

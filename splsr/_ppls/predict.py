@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from splsr._common.arrays import Data, Floats, Labelled
-from splsr._common.errors import counted
-from splsr._common.inputs import Table, as_vector, check_paired
-from splsr._common.labels import by_component
-from splsr._common.new_data import as_new_data
-from splsr._common.results import Result, result
+from splsr._base.arrays import Data, Floats, Labelled
+from splsr._base.errors import counted
+from splsr._base.labels import by_component
+from splsr._base.results import Result, result
+from splsr._input.new_data import as_new_data
+from splsr._input.tables import Table, as_vector, check_paired
 from splsr._ppls.responses import public_path
 from splsr._ppls.result import PPLSFit
 

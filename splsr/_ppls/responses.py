@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Floats, Labelled, Labels
-from splsr._common.labels import by_response, labelled, labelled_components
-from splsr._common.results import Result
+from splsr._base import parameters
+from splsr._base.arrays import Floats, Labelled, Labels
+from splsr._base.labels import by_response, labelled, labelled_components
+from splsr._base.results import Result
 
 
 def public_path(values: Floats, rows: Labels) -> Labelled:

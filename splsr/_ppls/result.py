@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common.arrays import Data, Floats, Labelled
-from splsr._common.errors import counted
-from splsr._common.inputs import Table
-from splsr._common.labels import labelled_components, names_at, row_labels
-from splsr._common.memory import require_memory
-from splsr._common.new_data import as_new_data
-from splsr._common.results import result, selection_summary
+from splsr._base.arrays import Data, Floats, Labelled
+from splsr._base.errors import counted
+from splsr._base.labels import labelled_components, names_at, row_labels
+from splsr._base.memory import require_memory
+from splsr._base.results import result, selection_summary
+from splsr._input.new_data import as_new_data
+from splsr._input.tables import Table
 from splsr._ppls.responses import PathFit, bare_path, public_path
 
 if TYPE_CHECKING:

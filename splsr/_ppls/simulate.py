@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats
-from splsr._common.memory import require_memory
-from splsr._common.results import Result, result
-from splsr._common.rng import stream
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats
+from splsr._base.memory import require_memory
+from splsr._base.results import Result, result
+from splsr._runtime.rng import stream
 
 _ACTIVE = 5
 

@@ -4,17 +4,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from splsr._common.arrays import Floats, Indices, Mask
-from splsr._common.errors import counted, warn
-from splsr._common.memory import require_memory
-from splsr._common.standardize import standardize, unit_if_extreme
+from splsr._base.arrays import Floats, Indices, Mask
+from splsr._base.errors import counted, warn
+from splsr._base.memory import require_memory
 from splsr._core.columns import largest_magnitude
-from splsr._core.ppls.components import Components
-from splsr._core.ppls.compress import triangle
-from splsr._core.ppls.dual import centred_gram, fit_dual, penalized_gram, primal_weights
-from splsr._core.ppls.factor import Factor
-from splsr._core.ppls.path import accumulate
-from splsr._core.ppls.primal import fit_blocks, fit_primal
+from splsr._core.ppls import (
+    Components,
+    Factor,
+    accumulate,
+    centred_gram,
+    fit_blocks,
+    fit_dual,
+    fit_primal,
+    penalized_gram,
+    primal_weights,
+    triangle,
+)
+from splsr._models.standardize import standardize, unit_if_extreme
 
 # Within this factor of 1, the fourth powers that the kernels form neither overflow nor vanish.
 _SAFE_MAGNITUDE = 2.0**60

@@ -5,16 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices, Labelled
-from splsr._common.blas_threads import one_blas_thread
-from splsr._common.errors import warn
-from splsr._common.folds import random_folds, training_rows
-from splsr._common.inputs import as_xy
-from splsr._common.memory import require_memory
-from splsr._common.results import result
-from splsr._common.tasks import Workers
-from splsr._core.ppls.factor import Factor
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.errors import warn
+from splsr._base.memory import require_memory
+from splsr._base.results import result
+from splsr._core.ppls import Factor
+from splsr._input.tables import as_xy
 from splsr._ppls.fit import as_method, fit_checked
 from splsr._ppls.held_out import (
     FoldScore,
@@ -28,6 +25,9 @@ from splsr._ppls.jackknife import jack_ppls
 from splsr._ppls.penalty import as_penalty
 from splsr._ppls.result import PPLSFit
 from splsr._ppls.solver import Method, Training, gram_matrix, prepare, solve, solve_dual
+from splsr._runtime.blas_threads import one_blas_thread
+from splsr._runtime.tasks import Workers
+from splsr._tuning.folds import random_folds, training_rows
 
 
 @result

@@ -5,15 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices, Labelled
-from splsr._common.blas_threads import one_blas_thread
-from splsr._common.folds import random_folds, training_rows
-from splsr._common.inputs import as_xy
-from splsr._common.memory import require_memory
-from splsr._common.results import result
-from splsr._common.tasks import Workers
-from splsr._core.ppls.factor import Factor
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.memory import require_memory
+from splsr._base.results import result
+from splsr._core.ppls import Factor
+from splsr._input.tables import as_xy
 from splsr._ppls.additive import fit_additive, for_basis
 from splsr._ppls.additive_result import PPLSSplinesFit
 from splsr._ppls.basis import as_knot_rule
@@ -23,6 +20,9 @@ from splsr._ppls.fit import as_method
 from splsr._ppls.held_out import FoldScore, Tuning, capped_count, choose, on_training_scale
 from splsr._ppls.knots import KnotRule
 from splsr._ppls.solver import Method, prepare, solve
+from splsr._runtime.blas_threads import one_blas_thread
+from splsr._runtime.tasks import Workers
+from splsr._tuning.folds import random_folds, training_rows
 
 
 @result

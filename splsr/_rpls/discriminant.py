@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Labelled, Labels
-from splsr._common.classes import as_x_classes, class_probabilities, decode
-from splsr._common.errors import listed
-from splsr._common.folds import stratified_folds
-from splsr._common.grids import component_count
-from splsr._common.labels import as_matrix, labelled, row_labels
-from splsr._common.lda import Discriminant, fit_lda
-from splsr._common.results import result
-from splsr._common.tasks import Workers
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Labelled, Labels
+from splsr._base.errors import listed
+from splsr._base.labels import as_matrix, labelled, row_labels
+from splsr._base.results import result
+from splsr._input.classes import as_x_classes, class_probabilities, decode
+from splsr._models.lda import Discriminant, fit_lda
 from splsr._rpls.fitted import FactorFit, factor_fields
 from splsr._rpls.problem import as_settings
 from splsr._rpls.selection import fold_number, select
+from splsr._runtime.tasks import Workers
+from splsr._tuning.folds import stratified_folds
+from splsr._tuning.grids import component_count
 
 
 @result

@@ -5,9 +5,9 @@ from enum import Enum
 
 import numpy as np
 
-from splsr._common.arrays import Floats, Indices
-from splsr._common.errors import ConvergenceWarning, counted, warn
-from splsr._common.memory import require_memory
+from splsr._base.arrays import Floats, Indices
+from splsr._base.errors import ConvergenceWarning, counted, warn
+from splsr._base.memory import require_memory
 from splsr._rpls.factor import Factor, Solutions
 from splsr._rpls.problem import Problem
 from splsr._rpls.rules import Rule

@@ -5,13 +5,13 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from splsr._common.arrays import Floats, Indices, Mask
-from splsr._common.blas_threads import one_blas_thread
+from splsr._base.arrays import Floats, Indices, Mask
 from splsr._core.rpls.active_set import ActiveSetStep
 from splsr._core.rpls.alternation import Step, follow_path
 from splsr._core.rpls.gradient import GradientStep
 from splsr._core.rpls.screening import ScreenedLassoStep
 from splsr._rpls.problem import Problem
+from splsr._runtime.blas_threads import one_blas_thread
 
 # Screening updates a q × q matrix whenever a sign changes, which pays only for a small q.
 _MOST_SCREENED_RESPONSES = 24

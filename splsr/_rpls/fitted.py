@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common.arrays import Data, Floats, Indices, Labelled, Labels
-from splsr._common.errors import counted
-from splsr._common.inputs import Table
-from splsr._common.labels import labelled, labelled_components, names_at, row_labels, take
-from splsr._common.linear import SelectingFit
-from splsr._common.results import selection_summary
+from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
+from splsr._base.errors import counted
+from splsr._base.labels import labelled, labelled_components, names_at, row_labels, take
+from splsr._base.results import selection_summary
+from splsr._input.tables import Table
+from splsr._models.linear import SelectingFit
 from splsr._rpls.selection import Selection
 from splsr._rpls.validation import RplsCV
 

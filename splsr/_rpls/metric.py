@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import linalg, sparse
 
-from splsr._common.arrays import Data, Indices, Labels
-from splsr._common.inputs import LARGEST_VALUE, as_table, check_same_order
-from splsr._common.memory import require_memory
-from splsr._common.standardize import power_of_two
+from splsr._base.arrays import Data, Indices, Labels
+from splsr._base.memory import require_memory
+from splsr._input.tables import LARGEST_VALUE, as_table, check_same_order
+from splsr._models.standardize import power_of_two
 
 # Both are shares of the largest entry.
 _ASYMMETRY = 1e-8

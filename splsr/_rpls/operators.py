@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from splsr._common import parameters
-from splsr._common.arrays import Data
-from splsr._common.errors import warn
-from splsr._common.inputs import as_vector
-from splsr._common.memory import require_memory
+from splsr._base import parameters
+from splsr._base.arrays import Data
+from splsr._base.errors import warn
+from splsr._base.memory import require_memory
+from splsr._input.tables import as_vector
 
 # On an even grid, rounding must not decide whether points one bandwidth apart are neighbours.
 _SMALLEST_WEIGHT = 1e-9

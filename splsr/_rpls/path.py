@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices, Mask
-from splsr._common.errors import ConvergenceWarning, counted, warn
-from splsr._common.grids import component_count
-from splsr._common.inputs import as_xy
-from splsr._common.memory import require_memory
-from splsr._common.results import Result, result
-from splsr._common.standardize import warn_constant
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices, Mask
+from splsr._base.errors import ConvergenceWarning, counted, warn
+from splsr._base.memory import require_memory
+from splsr._base.results import Result, result
+from splsr._input.tables import as_xy
+from splsr._models.standardize import warn_constant
 from splsr._rpls.extraction import CONVERGENCE_ADVICE, Factors, Stop
 from splsr._rpls.problem import Problem, as_settings
 from splsr._rpls.regression import RplsFit, regression_fit
 from splsr._rpls.rules import GRID_SIZE, LowestBIC, Scored
 from splsr._rpls.selection import Selection
+from splsr._tuning.grids import component_count
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices
-from splsr._common.diagnosis import label_at
-from splsr._common.inputs import Table, check_same_order
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices
 from splsr._core.rpls import penalties
+from splsr._input.diagnosis import label_at
+from splsr._input.tables import Table, check_same_order
 
 Prox = Callable[[Floats, float], Any]
 

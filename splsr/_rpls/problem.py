@@ -6,12 +6,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices
-from splsr._common.inputs import Table
-from splsr._common.memory import require_memory
-from splsr._common.standardize import standardize, unit_of
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices
+from splsr._base.memory import require_memory
 from splsr._core.rpls.quadratic import Quadratic
+from splsr._input.tables import Table
+from splsr._models.standardize import standardize, unit_of
 from splsr._rpls.metric import Metric, as_metric
 from splsr._rpls.penalty import Penalty, as_penalty
 

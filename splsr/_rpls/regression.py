@@ -4,18 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Labelled
-from splsr._common.folds import random_folds
-from splsr._common.grids import component_count
-from splsr._common.inputs import Table, as_xy
-from splsr._common.labels import labelled
-from splsr._common.linear import LinearFit
-from splsr._common.results import result
-from splsr._common.tasks import Workers
+from splsr._base import parameters
+from splsr._base.arrays import Data, Labelled
+from splsr._base.labels import labelled
+from splsr._base.results import result
+from splsr._input.tables import Table, as_xy
+from splsr._models.linear import LinearFit
 from splsr._rpls.fitted import FactorFit, factor_fields
 from splsr._rpls.problem import as_settings
 from splsr._rpls.selection import Selection, fold_number, select
+from splsr._runtime.tasks import Workers
+from splsr._tuning.folds import random_folds
+from splsr._tuning.grids import component_count
 
 
 @result

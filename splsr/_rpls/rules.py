@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from splsr._common.arrays import Floats, Indices
+from splsr._base.arrays import Floats, Indices
 from splsr._rpls.factor import Factor, Solutions
 
 Rule = Callable[[int, Factor], tuple[Solutions, Indices]]

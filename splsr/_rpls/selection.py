@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Floats, Indices
-from splsr._common.inputs import Table
-from splsr._common.standardize import warn_constant
-from splsr._common.tasks import Workers
+from splsr._base import parameters
+from splsr._base.arrays import Floats, Indices
+from splsr._input.tables import Table
+from splsr._models.standardize import warn_constant
 from splsr._rpls.extraction import Factors, Stop
 from splsr._rpls.problem import Problem, Response, Settings
 from splsr._rpls.rules import Fraction, GivenLevels, LowestBIC, Rule
 from splsr._rpls.validation import DEFAULT_FRACTIONS, Grid, RplsCV, cross_validate
+from splsr._runtime.tasks import Workers
 
 _USUAL_FOLDS = 10
 # With fewer responses M is close to rank one, where BIC always takes the smallest level.

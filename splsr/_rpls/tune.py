@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Indices
-from splsr._common.classes import as_x_classes
-from splsr._common.folds import random_folds, stratified_folds
-from splsr._common.grids import component_grid
-from splsr._common.inputs import Table, as_xy
-from splsr._common.standardize import standardize, warn_constant
-from splsr._common.tasks import Workers
+from splsr._base import parameters
+from splsr._base.arrays import Data, Indices
+from splsr._input.classes import as_x_classes
+from splsr._input.tables import Table, as_xy
+from splsr._models.standardize import standardize, warn_constant
 from splsr._rpls.problem import Response, Settings, as_settings
 from splsr._rpls.selection import as_fractions
 from splsr._rpls.validation import Grid, RplsCV, cross_validate
+from splsr._runtime.tasks import Workers
+from splsr._tuning.folds import random_folds, stratified_folds
+from splsr._tuning.grids import component_grid
 
 
 def _as_grid(K: Any, lambda_: Any, fraction: Any, x: Table, folds: list[Indices]) -> Grid:

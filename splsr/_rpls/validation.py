@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from splsr._common.arrays import Floats, Indices
-from splsr._common.errors import ConvergenceWarning, warn
-from splsr._common.folds import training_rows
-from splsr._common.grids import ranked_cells
-from splsr._common.lda import fit_lda
-from splsr._common.memory import require_memory
-from splsr._common.results import Result, result
-from splsr._common.tasks import Workers
+from splsr._base.arrays import Floats, Indices
+from splsr._base.errors import ConvergenceWarning, warn
+from splsr._base.memory import require_memory
+from splsr._base.results import Result, result
 from splsr._core.interrupt import raise_if_cancelled
+from splsr._models.lda import fit_lda
 from splsr._rpls.extraction import CONVERGENCE_ADVICE, Factors, Stop
 from splsr._rpls.problem import Problem, Response, Settings
 from splsr._rpls.rules import Fraction, GivenLevels, Rule
+from splsr._runtime.tasks import Workers
+from splsr._tuning.folds import training_rows
+from splsr._tuning.grids import ranked_cells
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,8 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from splsr._common.arrays import Floats, Indices
-from splsr._common.memory import require_memory
+from splsr._base.arrays import Floats, Indices
+from splsr._base.memory import require_memory
 from splsr._core.spls import walk
 from splsr._spls.training import Prepared, Training, all_rows, fold_rows
 

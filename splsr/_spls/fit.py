@@ -4,18 +4,18 @@ import textwrap
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data
-from splsr._common.blas_threads import one_blas_thread
-from splsr._common.errors import counted, warn
-from splsr._common.grids import component_count
-from splsr._common.inputs import Table, as_xy
-from splsr._common.labels import labelled, labelled_components, names_at, row_labels, take
-from splsr._common.standardize import standardize, warn_constant
+from splsr._base import parameters
+from splsr._base.arrays import Data
+from splsr._base.errors import counted, warn
+from splsr._base.labels import labelled, labelled_components, names_at, row_labels, take
+from splsr._input.tables import Table, as_xy
+from splsr._models.standardize import standardize, warn_constant
+from splsr._runtime.blas_threads import one_blas_thread
 from splsr._spls import engine
 from splsr._spls.result import SplsFit
 from splsr._spls.settings import Settings, threshold
 from splsr._spls.training import prepare
+from splsr._tuning.grids import component_count
 
 
 def spls(

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices, Labelled
-from splsr._common.errors import counted
-from splsr._common.inputs import Table
-from splsr._common.labels import labelled_components, row_labels
-from splsr._common.linear import LinearFit
-from splsr._common.results import Result, result, selection_summary
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.errors import counted
+from splsr._base.labels import labelled_components, row_labels
+from splsr._base.results import Result, result, selection_summary
+from splsr._input.tables import Table
+from splsr._models.linear import LinearFit
 
 
 @result

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from splsr._common import parameters
-from splsr._common.arrays import Floats
+from splsr._base import parameters
+from splsr._base.arrays import Floats
 
 SELECTIONS = ("pls2", "simpls")
 FITS = ("simpls", "kernelpls", "widekernelpls", "oscorespls")

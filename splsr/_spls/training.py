@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from splsr._common.arrays import Floats, Indices
-from splsr._common.standardize import Standardized, unit_if_extreme
+from splsr._base.arrays import Floats, Indices
 from splsr._core.spls.moments import training_moments
+from splsr._models.standardize import Standardized, unit_if_extreme
 from splsr._spls.settings import Settings
 
 # The covariance of a fold is a difference, which is not trusted below this share of the whole.

@@ -4,18 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data
-from splsr._common.blas_threads import one_blas_thread
-from splsr._common.folds import random_folds
-from splsr._common.grids import component_grid, grid_frame, ranked_cells
-from splsr._common.inputs import as_xy
-from splsr._common.standardize import standardize, warn_constant
-from splsr._common.tasks import Workers
+from splsr._base import parameters
+from splsr._base.arrays import Data
+from splsr._input.tables import as_xy
+from splsr._models.standardize import standardize, warn_constant
+from splsr._runtime.blas_threads import one_blas_thread
+from splsr._runtime.tasks import Workers
 from splsr._spls import engine
 from splsr._spls.result import SplsCV
 from splsr._spls.settings import Settings, threshold_grid
 from splsr._spls.training import prepare
+from splsr._tuning.folds import random_folds
+from splsr._tuning.grids import component_grid, grid_frame, ranked_cells
 
 # One model reached by two paths can differ in its last digits, and an exact fit is all noise.
 _TIED_SHARE_OF_ERROR = 1e-10

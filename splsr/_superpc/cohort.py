@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from pandas.api.types import infer_dtype
 
-from splsr._common import diagnosis
-from splsr._common.arrays import Data, Floats, Indices, Labels
-from splsr._common.classes import as_classes
-from splsr._common.errors import listed
-from splsr._common.inputs import Table, as_vector, check_same_order, to_pandas
-from splsr._common.memory import require_memory
+from splsr._base.arrays import Data, Floats, Indices, Labels
+from splsr._base.errors import listed
+from splsr._base.memory import require_memory
+from splsr._input import diagnosis
+from splsr._input.classes import as_classes
+from splsr._input.tables import Table, as_vector, check_same_order, to_pandas
+from splsr._models.outcomes import Classification, Outcome, Regression, Survival
 from splsr._superpc.features import (
     LAYOUT,
     Expression,
@@ -20,7 +21,6 @@ from splsr._superpc.features import (
     positions_in,
     without_unknown_rows,
 )
-from splsr._superpc.outcomes import Classification, Outcome, Regression, Survival
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from splsr._common.arrays import Floats, Indices
-from splsr._common.errors import counted, warn
-from splsr._common.memory import require_memory
-from splsr._common.standardize import standardize
+from splsr._base.arrays import Floats, Indices
+from splsr._base.errors import counted, warn
+from splsr._base.memory import require_memory
 from splsr._core.superpc.components import nested_components
-from splsr._superpc.fitting import fit_outcome
-from splsr._superpc.outcomes import Outcome
+from splsr._models.fitting import fit_outcome
+from splsr._models.outcomes import Outcome
+from splsr._models.standardize import standardize
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from splsr._common import diagnosis
-from splsr._common.arrays import Data, Floats, Labels
-from splsr._common.classes import as_classes
-from splsr._common.errors import counted, listed, quoted
-from splsr._common.inputs import as_vector, check_same_order, to_pandas
+from splsr._base.arrays import Data, Floats, Labels
+from splsr._base.errors import counted, listed, quoted
+from splsr._input import diagnosis
+from splsr._input.classes import as_classes
+from splsr._input.tables import as_vector, check_same_order, to_pandas
 
 _FEW_LEVELS = 10
 

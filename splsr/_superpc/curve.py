@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices
-from splsr._common.errors import counted
-from splsr._common.memory import require_memory
-from splsr._common.results import Result, result
-from splsr._superpc import fitting
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices
+from splsr._base.errors import counted
+from splsr._base.memory import require_memory
+from splsr._base.results import Result, result
+from splsr._models import fitting
 from splsr._superpc.cohort import matched_cohort, pooled, side_by_side
 from splsr._superpc.components import component_path, path_size
 from splsr._superpc.train import SuperpcFit, passing, strengths, training_cohort

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from splsr._common.arrays import Data, Floats, Labelled, Labels
-from splsr._common.errors import counted, listed, warn
-from splsr._common.labels import labelled
-from splsr._common.results import Result, result
-from splsr._common.standardize import standardize
+from splsr._base.arrays import Data, Floats, Labelled, Labels
+from splsr._base.errors import counted, listed, warn
+from splsr._base.labels import labelled
+from splsr._base.results import Result, result
+from splsr._models.standardize import standardize
 from splsr._superpc.cohort import matched_samples
 from splsr._superpc.covariates import as_covariates, design_of
 from splsr._superpc.features import LAYOUT, as_expression

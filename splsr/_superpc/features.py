@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from splsr._common.arrays import Data, Floats, Indices, Labels
-from splsr._common.errors import counted, listed
-from splsr._common.inputs import as_table, to_pandas
-from splsr._common.labels import take, trimmed
-from splsr._common.new_data import refuse_ambiguous_names
+from splsr._base.arrays import Data, Floats, Indices, Labels
+from splsr._base.errors import counted, listed
+from splsr._base.labels import take, trimmed
 from splsr._core.columns import largest_magnitude
+from splsr._input.new_data import refuse_ambiguous_names
+from splsr._input.tables import as_table, to_pandas
 
 # Gram matrices hold sums of many squares, which must neither overflow nor vanish.
 _LARGEST, _SMALLEST = 1e120, 1e-120

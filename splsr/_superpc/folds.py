@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common.arrays import Floats, Indices
-from splsr._common.errors import quoted
-from splsr._common.folds import fold_count, given_folds
-from splsr._common.rng import Stream, stream
-from splsr._superpc.outcomes import Classification, Outcome, Regression, Survival
+from splsr._base.arrays import Floats, Indices
+from splsr._base.errors import quoted
+from splsr._models.outcomes import Classification, Outcome, Regression, Survival
+from splsr._runtime.rng import Stream, stream
+from splsr._tuning.folds import fold_count, given_folds
 
 _ROUNDS = 5
 _BLANK = -1

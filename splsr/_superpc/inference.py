@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Labelled
-from splsr._common.errors import counted, listed, warn
-from splsr._common.results import Result, result
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Labelled
+from splsr._base.errors import counted, listed, warn
+from splsr._base.results import Result, result
+from splsr._models.fitting import FIT_ITERATIONS, Estimates, fit_outcome
+from splsr._models.outcomes import Classification, Outcome, Regression, Survival
 from splsr._superpc.cohort import as_outcome
 from splsr._superpc.covariates import as_covariates, design_of
-from splsr._superpc.fitting import FIT_ITERATIONS, Estimates, fit_outcome
-from splsr._superpc.outcomes import Classification, Outcome, Regression, Survival
 from splsr._superpc.train import SuperpcFit
 
 _LARGEST_EXPONENT = 709.0

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from splsr._common import parameters
-from splsr._common.labels import names_at
+from splsr._base import parameters
+from splsr._base.labels import names_at
 from splsr._superpc.cohort import entry
 from splsr._superpc.features import as_expression, as_labels, positions_in
 from splsr._superpc.reduced import SuperpcReduced

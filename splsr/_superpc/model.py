@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 from scipy.special import softmax
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices, Labelled, Labels
-from splsr._common.classes import against_baseline, decode
-from splsr._common.errors import counted
-from splsr._common.labels import (
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
+from splsr._base.errors import counted
+from splsr._base.labels import (
     as_matrix,
     labelled,
     labelled_components,
@@ -17,11 +16,12 @@ from splsr._common.labels import (
     row_labels,
     take,
 )
-from splsr._common.results import Result, result, selection_summary
+from splsr._base.results import Result, result, selection_summary
+from splsr._input.classes import against_baseline, decode
+from splsr._models.fitting import FIT_ITERATIONS
+from splsr._models.outcomes import Classification, Outcome
 from splsr._superpc.cohort import Cohort, matched_samples, pooled
 from splsr._superpc.components import Components, supervised_components
-from splsr._superpc.fitting import FIT_ITERATIONS
-from splsr._superpc.outcomes import Classification, Outcome
 from splsr._superpc.train import SuperpcFit, passing, strengths, training_cohort
 
 

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Labelled
-from splsr._common.errors import counted
-from splsr._common.labels import labelled, labelled_components, names_at, take
-from splsr._common.results import Result, result, selection_summary
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Labelled
+from splsr._base.errors import counted
+from splsr._base.labels import labelled, labelled_components, names_at, take
+from splsr._base.results import Result, result, selection_summary
+from splsr._models.fitting import FIT_ITERATIONS
+from splsr._models.outcomes import Survival
 from splsr._superpc.cohort import matched_samples
 from splsr._superpc.components import quantile_groups
-from splsr._superpc.fitting import FIT_ITERATIONS
 from splsr._superpc.model import by_predictor, classes_of, selected_components
-from splsr._superpc.outcomes import Survival
 from splsr._superpc.train import SuperpcFit, passing, strengths, training_cohort
 
 

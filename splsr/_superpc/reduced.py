@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices, Labelled
-from splsr._common.errors import counted
-from splsr._common.labels import labelled_components
-from splsr._common.memory import require_memory
-from splsr._common.results import Result, result
-from splsr._superpc import fitting
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.errors import counted
+from splsr._base.labels import labelled_components
+from splsr._base.memory import require_memory
+from splsr._base.results import Result, result
+from splsr._models import fitting
+from splsr._models.outcomes import Outcome
 from splsr._superpc.cohort import matched_cohort, matched_samples
 from splsr._superpc.components import quantile_groups
 from splsr._superpc.model import by_predictor, selected_components
-from splsr._superpc.outcomes import Outcome
 from splsr._superpc.predict import group_count
 from splsr._superpc.shrinkage import SIGNS, Importance, importance_of
 from splsr._superpc.train import SuperpcFit, passing, strengths, training_cohort

@@ -5,22 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices
-from splsr._common.errors import counted, warn
-from splsr._common.folds import training_rows
-from splsr._common.memory import require_memory
-from splsr._common.results import result
-from splsr._common.tasks import Workers
-from splsr._superpc import fitting
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices
+from splsr._base.errors import counted, warn
+from splsr._base.memory import require_memory
+from splsr._base.results import result
+from splsr._models import fitting
+from splsr._models.outcomes import Outcome
+from splsr._runtime.tasks import Workers
 from splsr._superpc.cohort import matched_cohort, pooled
 from splsr._superpc.components import principal_axes
 from splsr._superpc.folds import geometric_mean
-from splsr._superpc.outcomes import Outcome
 from splsr._superpc.reduced import ShrinkagePath, SuperpcReduced
 from splsr._superpc.shrinkage import SIGNS, importance_of
 from splsr._superpc.train import passing
 from splsr._superpc.tune import SuperpcCV
+from splsr._tuning.folds import training_rows
 
 
 @result

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from splsr._common.arrays import Floats, Indices
-from splsr._common.standardize import unit_of
+from splsr._base.arrays import Floats, Indices
+from splsr._models.standardize import unit_of
 from splsr._superpc.components import PrincipalAxes
 
 SIGNS = ("both", "positive", "negative")

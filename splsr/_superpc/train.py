@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Floats, Indices, Labelled, Labels, Mask
-from splsr._common.errors import counted, listed, warn
-from splsr._common.labels import labelled, names_at
-from splsr._common.results import Result, result
+from splsr._base import parameters
+from splsr._base.arrays import Floats, Indices, Labelled, Labels, Mask
+from splsr._base.errors import counted, listed, warn
+from splsr._base.labels import labelled, names_at
+from splsr._base.results import Result, result
 from splsr._core.ranks import median_of
+from splsr._models.outcomes import TYPES, Outcome
 from splsr._superpc.cohort import Cohort, as_cohort, matched_cohort
-from splsr._superpc.outcomes import TYPES, Outcome
 
 
 @result

@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices, Labelled, Labels
-from splsr._common.errors import counted, warn
-from splsr._common.folds import training_rows
-from splsr._common.labels import labelled
-from splsr._common.memory import require_memory
-from splsr._common.results import Result, result
-from splsr._common.tasks import Workers
-from splsr._superpc import fitting
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
+from splsr._base.errors import counted, warn
+from splsr._base.labels import labelled
+from splsr._base.memory import require_memory
+from splsr._base.results import Result, result
+from splsr._models import fitting
+from splsr._models.outcomes import Outcome
+from splsr._runtime.tasks import Workers
 from splsr._superpc.cohort import pooled
 from splsr._superpc.components import component_path, path_size
 from splsr._superpc.folds import draw_folds, geometric_mean
-from splsr._superpc.outcomes import Outcome
 from splsr._superpc.train import SuperpcFit, feature_scores, strengths, training_cohort
+from splsr._tuning.folds import training_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

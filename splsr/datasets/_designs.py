@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from splsr._common import parameters
-from splsr._common.arrays import Floats
-from splsr._common.memory import require_memory
-from splsr._common.rng import Stream, stream
+from splsr._base import parameters
+from splsr._base.arrays import Floats
+from splsr._base.memory import require_memory
+from splsr._runtime.rng import Stream, stream
 from splsr.datasets._records import Simulation
 
 # A uniform pair, its bits and its normal value are alive at once.

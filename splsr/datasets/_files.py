@@ -10,7 +10,7 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from splsr._common.optional import require
+from splsr._base.optional import require
 
 _TIMEOUT_SECONDS = 30
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from splsr._common.arrays import Floats, Indices, Labelled, Mask
+from splsr._base.arrays import Floats, Indices, Labelled, Mask
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Floats
+from splsr._base import parameters
+from splsr._base.arrays import Floats
 from splsr.datasets._designs import Sampler, best_linear_coef, block_loadings
 from splsr.datasets._records import Simulation
 

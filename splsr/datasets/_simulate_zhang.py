@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Floats
+from splsr._base import parameters
+from splsr._base.arrays import Floats
 from splsr.datasets._designs import Sampler, block_loadings, steps
 from splsr.datasets._records import Simulation
 

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Floats
-from splsr._common.labels import as_matrix, column_labels, row_labels
-from splsr.plots._heat import draw_cells
-from splsr.plots._names import name_ticks, names_or_numbers, positions
-from splsr.plots._panels import panel_grid
-from splsr.plots._style import GREY, axes_or_new, colour, new_figure
+from splsr._base import parameters
+from splsr._base.arrays import Floats
+from splsr._base.labels import as_matrix, column_labels, row_labels
+from splsr._drawing.heat import draw_cells
+from splsr._drawing.names import name_ticks, names_or_numbers, positions
+from splsr._drawing.panels import panel_grid
+from splsr._drawing.style import GREY, axes_or_new, colour, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

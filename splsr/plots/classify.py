@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr.plots._heat import draw_tuning_grid
-from splsr.plots._names import name_ticks
-from splsr.plots._style import axes_or_new, colour, literal
+from splsr._base import parameters
+from splsr._drawing.heat import draw_tuning_grid
+from splsr._drawing.names import name_ticks
+from splsr._drawing.style import axes_or_new, colour, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

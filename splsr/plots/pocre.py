@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Labelled
-from splsr._common.labels import as_matrix, column_labels, names_at, row_labels
-from splsr.plots._names import places_on_axis
-from splsr.plots._style import COLOURS, GREY, axes_or_new, colour, literal, new_figure
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Labelled
+from splsr._base.labels import as_matrix, column_labels, names_at, row_labels
+from splsr._drawing.names import places_on_axis
+from splsr._drawing.style import COLOURS, GREY, axes_or_new, colour, literal, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Floats, Indices, Labels
-from splsr._common.errors import quoted
-from splsr._common.labels import names_at, row_labels
-from splsr._common.optional import require
-from splsr.plots._style import COLOURS, GREY, SEQUENTIAL, axes_or_new, colour, literal, new_figure
+from splsr._base import parameters
+from splsr._base.arrays import Floats, Indices, Labels
+from splsr._base.errors import quoted
+from splsr._base.labels import names_at, row_labels
+from splsr._base.optional import require
+from splsr._drawing.style import COLOURS, GREY, SEQUENTIAL, axes_or_new, colour, literal, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

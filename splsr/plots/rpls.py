@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data
-from splsr._common.labels import row_labels
-from splsr.plots import _names
-from splsr.plots._heat import draw_tuning_grid
-from splsr.plots._style import GREY, axes_or_new, colour
+from splsr._base import parameters
+from splsr._base.arrays import Data
+from splsr._base.labels import row_labels
+from splsr._drawing import names as _names
+from splsr._drawing.heat import draw_tuning_grid
+from splsr._drawing.style import GREY, axes_or_new, colour
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data
-from splsr._common.inputs import as_table
-from splsr._common.labels import as_matrix, column_labels, row_labels, take
+from splsr._base import parameters
+from splsr._base.arrays import Data
+from splsr._base.labels import as_matrix, column_labels, row_labels, take
+from splsr._drawing.heat import draw_cells, draw_tuning_grid
+from splsr._drawing.names import name_ticks, names_or_numbers, positions
+from splsr._drawing.panels import panel_grid
+from splsr._drawing.style import COLOURS, GREY, axes_or_new, colour, literal
+from splsr._input.tables import as_table
 from splsr._spls.result import SplsCV, SplsFit
-from splsr.plots._heat import draw_cells, draw_tuning_grid
-from splsr.plots._names import name_ticks, names_or_numbers, positions
-from splsr.plots._panels import panel_grid
-from splsr.plots._style import COLOURS, GREY, axes_or_new, colour, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
-from splsr._common import parameters
-from splsr._common.arrays import Floats
-from splsr._common.errors import counted
+from splsr._base import parameters
+from splsr._base.arrays import Floats
+from splsr._base.errors import counted
+from splsr._drawing.panels import panel_grid
+from splsr._drawing.style import GREY, axes_or_new, colour
+from splsr._models.outcomes import Regression
 from splsr._superpc.curve import SuperpcCurve
-from splsr._superpc.outcomes import Regression
 from splsr._superpc.reduced import ShrinkagePath
 from splsr._superpc.reduced_cv import SuperpcReducedCV
 from splsr._superpc.tune import CV_TYPES, SuperpcCV
-from splsr.plots._panels import panel_grid
-from splsr.plots._style import GREY, axes_or_new, colour
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

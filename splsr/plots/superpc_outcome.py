@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Floats, Indices
-from splsr._common.labels import as_matrix
+from splsr._base import parameters
+from splsr._base.arrays import Floats, Indices
+from splsr._base.labels import as_matrix
+from splsr._drawing.panels import panel_grid
+from splsr._drawing.style import colour, literal
+from splsr._models.fitting import CURVE_ITERATIONS
+from splsr._models.kaplan_meier import kaplan_meier
+from splsr._models.outcomes import Classification, Outcome, Regression, Survival
 from splsr._superpc.cohort import as_cohort
 from splsr._superpc.covariates import Covariate, design_of
-from splsr._superpc.fitting import CURVE_ITERATIONS
 from splsr._superpc.inference import tested
-from splsr._superpc.kaplan_meier import kaplan_meier
-from splsr._superpc.outcomes import Classification, Outcome, Regression, Survival
 from splsr._superpc.predict import superpc_predict
 from splsr._superpc.reduced import superpc_predict_red
 from splsr._superpc.train import SuperpcFit
-from splsr.plots._panels import panel_grid
-from splsr.plots._style import colour, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

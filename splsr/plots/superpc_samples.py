@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Indices
-from splsr._common.labels import names_at
-from splsr._common.optional import require
+from splsr._base import parameters
+from splsr._base.arrays import Data, Indices
+from splsr._base.labels import names_at
+from splsr._base.optional import require
+from splsr._drawing.names import name_ticks
+from splsr._drawing.style import DIVERGING, SEQUENTIAL, centred_on_zero, colour, literal, new_figure
+from splsr._models.fitting import FIT_ITERATIONS
+from splsr._models.kaplan_meier import expected_times
+from splsr._models.outcomes import Classification, Outcome, Regression, Survival
 from splsr._superpc.cohort import as_outcome, outcome_type
 from splsr._superpc.covariates import Covariate, as_covariates
 from splsr._superpc.features import as_labels
-from splsr._superpc.fitting import FIT_ITERATIONS
-from splsr._superpc.kaplan_meier import expected_times
 from splsr._superpc.model import selected_components
-from splsr._superpc.outcomes import Classification, Outcome, Regression, Survival
 from splsr._superpc.train import SuperpcFit, passing, strengths, training_cohort
-from splsr.plots._names import name_ticks
-from splsr.plots._style import DIVERGING, SEQUENTIAL, centred_on_zero, colour, literal, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,6 +1,6 @@
 """The methods as scikit-learn estimators. Each takes samples in rows, and calls one function."""
 
-from splsr._common.optional import require
+from splsr._base.optional import require
 
 require("sklearn", "sklearn")
 

@@ -15,10 +15,10 @@ from sklearn.base import (
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices, Mask
-from splsr._common.inputs import as_table, check_same_order
-from splsr._common.labels import row_labels
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices, Mask
+from splsr._base.labels import row_labels
+from splsr._input.tables import as_table, check_same_order
 
 
 def component_count(count: Any, name: str, x: Data) -> int:

@@ -6,8 +6,8 @@ import numpy as np
 from sklearn.base import ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 
+from splsr._base.arrays import Data, Floats
 from splsr._classify import sgpls, splsda
-from splsr._common.arrays import Data, Floats
 from splsr.sklearn._base import Estimator, component_count
 
 

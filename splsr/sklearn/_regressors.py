@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats, Indices
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats, Indices
 from splsr._pocre import pocre
 from splsr._ppls import penalized_pls
 from splsr._rpls import rpls

@@ -8,9 +8,9 @@ import pandas as pd
 from sklearn.utils import check_consistent_length
 from sklearn.utils.validation import validate_data
 
-from splsr._common import parameters
-from splsr._common.arrays import Data, Floats
-from splsr._common.inputs import as_vector
+from splsr._base import parameters
+from splsr._base.arrays import Data, Floats
+from splsr._input.tables import as_vector
 from splsr._superpc import superpc_model, superpc_train
 from splsr.sklearn._base import Estimator, Regressor, component_count
 

@@ -10,7 +10,7 @@ from sklearn.model_selection import StratifiedKFold
 import splsr
 from splsr._classify import tune_sgpls
 from splsr._classify.error_rates import Grid, shared_fields
-from splsr._common.tasks import Workers
+from splsr._runtime.tasks import Workers
 from splsr._spls import engine
 from support.classify_oracle import classes
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import softmax
 
-from splsr._common.lda import fit_lda
+from splsr._models.lda import fit_lda
 
 
 def sample(n_classes, k=3, n=50):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from splsr._classify.logistic import fit_logistic
+from splsr._models.logistic import fit_logistic
 from support.classify_oracle import classes
 
 

@@ -9,7 +9,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import splsr
-from splsr._common.tasks import Workers
+from splsr._runtime.tasks import Workers
 from support import cluster as remote
 from support.resampling import RESAMPLERS
 from support.saving import assert_same
@@ -62,7 +62,7 @@ def test_every_function_that_takes_n_core_is_tried():
 @each_resampler
 def test_the_cluster_gives_the_local_numbers(client, resample, monkeypatch):
     local = resample()
-    monkeypatch.delattr("splsr._common.tasks._run_on_threads")
+    monkeypatch.delattr("splsr._runtime.tasks._run_on_threads")
     with on_dask():
         assert_same(resample(), local)
 

@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.linalg import block_diag
 
 from splsr import Penalty_matrix, penalized_pls, penalized_pls_cv
-from splsr._common.inputs import as_table
-from splsr._core.ppls.dual import penalized_gram
+from splsr._core.ppls import penalized_gram
+from splsr._input.tables import as_table
 from splsr._ppls.penalty import as_penalty
 from support.ppls_oracle import assert_close, nipals, problem
 

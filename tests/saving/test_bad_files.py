@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import splsr
-from splsr._common.saving import versions
+from splsr._saving import versions
 from support.saving import Holder, assert_same
 
 RESULT = Holder(value=pd.Series([0.5, 1.5], ["a", "b"]))

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import splsr
-from splsr._common.results import Result
+from splsr._base.results import Result
 from support.every_result import SAMPLES, digest, every_result, predictions
 from support.saving import assert_same, reloaded
 

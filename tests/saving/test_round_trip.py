@@ -11,7 +11,7 @@ import pytest
 import scipy.sparse
 
 import splsr
-from splsr._common.results import Result
+from splsr._base.results import Result
 from support.resampling import RESAMPLERS
 from support.saving import Holder, assert_same, reloaded
 

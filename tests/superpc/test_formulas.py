@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from splsr import superpc
-from splsr._superpc.kaplan_meier import expected_times, kaplan_meier
+from splsr._models.kaplan_meier import expected_times, kaplan_meier
 from support import superpc_oracle as oracle
 from support.superpc_oracle import cohort, part
 

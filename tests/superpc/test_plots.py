@@ -8,7 +8,7 @@ from scipy import optimize, stats
 from scipy.interpolate import make_smoothing_spline
 
 from splsr import superpc
-from splsr._superpc.kaplan_meier import expected_times, kaplan_meier
+from splsr._models.kaplan_meier import expected_times, kaplan_meier
 from splsr.plots.superpc_curves import _smoothed
 from support.superpc_oracle import cohort
 

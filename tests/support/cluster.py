@@ -7,7 +7,7 @@ from pathlib import Path
 
 from distributed import WorkerPlugin
 
-from splsr._common.tasks import Workers
+from splsr._runtime.tasks import Workers
 
 
 @dataclass

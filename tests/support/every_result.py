@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import splsr
-from splsr._common.saving.versions import FORMAT
+from splsr._saving.versions import FORMAT
 
 SAMPLES = Path(__file__).resolve().parents[1] / "saving"
 

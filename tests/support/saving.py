@@ -8,7 +8,7 @@ import pandas as pd
 import scipy.sparse
 
 import splsr
-from splsr._common.results import Result, result
+from splsr._base.results import Result, result
 
 
 @result

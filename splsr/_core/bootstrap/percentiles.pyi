@@ -1,3 +1,3 @@
-from splsr._common.arrays import Floats
+from splsr._base.arrays import Floats
 
 def limits(left: Floats, right: Floats, tail: float) -> tuple[Floats, Floats]: ...

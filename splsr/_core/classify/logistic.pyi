@@ -1,3 +1,3 @@
-from splsr._common.arrays import Floats, Indices
+from splsr._base.arrays import Floats, Indices
 
 def fit_multinomial(design: Floats, codes: Indices, n_classes: int) -> tuple[Floats, float]: ...

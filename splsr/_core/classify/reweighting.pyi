@@ -1,4 +1,4 @@
-from splsr._common.arrays import Floats, Indices
+from splsr._base.arrays import Floats, Indices
 from splsr._core.classify.leverage import Leverages
 from splsr._core.classify.weighted_pls import WeightedSparsePLS
 

@@ -1,4 +1,4 @@
-from splsr._common.arrays import Floats
+from splsr._base.arrays import Floats
 
 class CovarianceScreen:
     def __init__(self, x: Floats) -> None: ...

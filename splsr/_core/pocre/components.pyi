@@ -1,4 +1,4 @@
-from splsr._common.arrays import Floats, Indices, Mask
+from splsr._base.arrays import Floats, Indices, Mask
 from splsr._core.pocre.design import Design
 from splsr._core.pocre.shrink import Rule
 

@@ -1,4 +1,4 @@
-from splsr._common.arrays import Floats
+from splsr._base.arrays import Floats
 
 class Components:
     def __init__(self, y: Floats, size: int, most: int) -> None: ...

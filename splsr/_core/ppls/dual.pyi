@@ -1,4 +1,4 @@
-from splsr._common.arrays import Floats, Indices
+from splsr._base.arrays import Floats, Indices
 from splsr._core.ppls.components import Components
 from splsr._core.ppls.factor import Factor
 

@@ -1,4 +1,4 @@
-from splsr._common.arrays import Floats, Indices
+from splsr._base.arrays import Floats, Indices
 
 class Factor:
     @property

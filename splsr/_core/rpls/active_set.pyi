@@ -1,4 +1,4 @@
-from splsr._common.arrays import Floats, Indices
+from splsr._base.arrays import Floats, Indices
 from splsr._core.rpls.alternation import Step
 from splsr._core.rpls.quadratic import Quadratic
 

@@ -1,4 +1,4 @@
-from splsr._common.arrays import Indices
+from splsr._base.arrays import Indices
 from splsr._core.rpls.quadratic import Quadratic
 
 class Envelope:

@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from splsr._common.arrays import Floats, Indices
+from splsr._base.arrays import Floats, Indices
 
 class Penalty:
     size: int

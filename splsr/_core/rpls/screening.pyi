@@ -1,4 +1,4 @@
-from splsr._common.arrays import Floats
+from splsr._base.arrays import Floats
 from splsr._core.rpls.alternation import Step
 
 class ScreenedLassoStep(Step):

@@ -3,7 +3,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from splsr._common.arrays import Floats, Indices
+from splsr._base.arrays import Floats, Indices
 
 class Untrusted(Exception): ...
 

@@ -1,4 +1,4 @@
-from splsr._common.arrays import Floats, Indices
+from splsr._base.arrays import Floats, Indices
 
 class Scorer:
     def scores(self, x: Floats, samples: Indices) -> tuple[Floats, Floats]: ...

@@ -1,0 +1,1 @@
+"""Array types, errors, argument checks, labels and the base of every result."""

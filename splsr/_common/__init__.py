@@ -1,1 +1,0 @@
-"""What every method shares: input checks, labels, folds, tasks and results."""

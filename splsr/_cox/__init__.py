@@ -1,0 +1,3 @@
+"""Sparse PLS for censored survival times."""
+
+__all__: list[str] = []

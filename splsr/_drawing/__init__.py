@@ -1,0 +1,1 @@
+"""Draw arrays and labels. Nothing here knows a method."""

@@ -1,0 +1,1 @@
+"""The door: check what users pass, and match its labels."""

@@ -1,0 +1,86 @@
+"""Class labels: any labels in, the same labels out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
+from splsr._base.errors import counted, listed, quoted
+from splsr._base.labels import labelled, trimmed
+from splsr._input.diagnosis import label_at
+from splsr._input.tables import Table, as_table, check_paired, to_pandas
+
+
+@dataclass(frozen=True)
+class Classes:
+    """Checked class labels: sample i is of class `levels[codes[i]]`."""
+
+    codes: Indices
+    levels: Labels
+    rows: Labels = None
+
+
+def _as_series(y: Data, name: str) -> tuple[Labelled, Labels]:
+    y = to_pandas(y)
+    if not isinstance(y, pd.Series | pd.DataFrame | pd.Index | pd.api.extensions.ExtensionArray):
+        # As objects, so that a list of text and NaN is not turned into all text.
+        y = y if isinstance(y, np.ndarray) else np.asarray(y, dtype=object)
+    if isinstance(y, np.ndarray) and not y.dtype.isnative:
+        y = y.astype(y.dtype.newbyteorder())
+    if y.ndim == 2 and y.shape[1] == 1:
+        y = y.iloc[:, 0] if isinstance(y, pd.DataFrame) else np.asarray(y)[:, 0]
+    if y.ndim != 1:
+        raise ValueError(f"{name} must be one column of class labels, but has shape {y.shape}")
+    return pd.Series(y).infer_objects(), y.index if isinstance(y, pd.Series) else None
+
+
+def as_classes(y: Data, name: str = "y") -> Classes:
+    """Check class labels. Levels are sorted; categoricals keep their own order."""
+    series, rows = _as_series(y, name)
+    missing = series.isna().to_numpy()
+    if missing.any():
+        raise ValueError(
+            f"{name} has {counted(int(missing.sum()), 'missing (NaN or NA) label')}; "
+            f"the first is at row {label_at(rows, int(missing.argmax()))}. Drop those rows first"
+        )
+    codes, levels = pd.factorize(series, sort=True)
+    if len(levels) < 2:
+        raise ValueError(f"{name} needs at least two classes, but has only one: {listed(levels)}")
+    if levels.dtype.kind == "f":
+        numbers = np.asarray(levels, np.float64)
+        if not np.isfinite(numbers).all() or (len(levels) == len(series) and (numbers % 1).any()):
+            raise ValueError(f"{name} must hold class labels, not continuous: {listed(levels)}")
+    bare = trimmed(levels)
+    for level, label in zip(levels, bare, strict=True):
+        if level != label and (label == "" or bare.count(label) > 1):
+            raise ValueError(
+                f"{name} has the label {quoted(level)}, which differs from {quoted(label)} only "
+                f"by spaces. Remove them with {name}.str.strip()"
+            )
+    return Classes(codes.astype(np.intp), levels, rows)
+
+
+def as_x_classes(x: Data, y: Data, x_name: str = "x", y_name: str = "y") -> tuple[Table, Classes]:
+    """Check predictors and class labels for training."""
+    predictors, classes = as_table(x, x_name), as_classes(y, y_name)
+    check_paired(predictors, classes.codes.shape, classes.rows, x_name, y_name)
+    return predictors, classes
+
+
+def decode(codes: Indices, levels: Labels, rows: Labels = None) -> Labelled:
+    """Turn class numbers back into the user's labels."""
+    labels = levels.take(codes)
+    return np.asarray(labels) if rows is None else pd.Series(labels, index=rows)
+
+
+def against_baseline(log_odds: Floats) -> Floats:
+    """Put the first class's log odds, which are 0, in front of the others'."""
+    return np.hstack([np.zeros((len(log_odds), 1)), log_odds])
+
+
+def class_probabilities(probabilities: Floats, levels: Labels, rows: Labels) -> Labelled:
+    """A column for each class or, as in R, just the second of two as a vector."""
+    if len(levels) == 2:
+        probabilities, levels = probabilities[:, 1].copy(), levels[1:]
+    return probabilities if rows is None else labelled(probabilities, rows, levels)

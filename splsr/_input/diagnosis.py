@@ -1,0 +1,146 @@
+"""Say what is wrong with a table or its labels, and which mistake would explain it."""
+
+import re
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from splsr._base.arrays import Floats, Labels
+from splsr._base.errors import counted, listed, quoted
+
+_DECIMAL_COMMA = re.compile(r"[-+]?[\d.]*,\d+([eE][-+]?\d+)?")
+_UNNAMED = re.compile(r"Unnamed: \d+")
+_MISSING_MARKS = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--", ".", "?"}
+_SEPARATORS = {";": 'sep=";"', "\t": r'sep="\t"', "|": 'sep="|"'}
+_CATEGORY_HINT = "Drop it or code it with pandas.get_dummies"
+_TITLE_HINT = "If a title stands above the header, read the file with skiprows= or header="
+
+
+def label_at(labels: Labels, position: int) -> str:
+    """Name a row or column by its label, or else by its position."""
+    return quoted(position if labels is None else labels[position])
+
+
+def _reads_as_number(value: object) -> bool:
+    try:
+        float(str(value))
+    except ValueError:
+        return False
+    return True
+
+
+def _text_hint(frame: pd.DataFrame, position: int, text: list[object], n_present: int) -> str:
+    sample = str(text[0]).strip()
+    for separator, option in _SEPARATORS.items():
+        if separator in f"{sample}{frame.columns[position]}":
+            return f"The columns were not split: read the file with {option}"
+    if _DECIMAL_COMMA.fullmatch(sample):
+        return 'For decimal commas read the file with decimal=","; for thousands, thousands=","'
+    if sample.lower() in _MISSING_MARKS:
+        return "That marks a missing value: drop or fill in the rows that have one"
+    if _reads_as_number(sample):
+        return "These are numbers stored as text: convert them with astype(float)"
+    if len(text) < n_present:
+        if text[0] is frame.iloc[:, position].dropna().iloc[0] and len(text) == 1:
+            return f"It stands above the numbers, like a header or a row of units. {_TITLE_HINT}"
+        return "Its other values are numbers: correct that cell, or name it in na_values="
+    if len({str(value) for value in text}) == len(text):
+        return f"If it holds sample IDs, read the file with index_col={position}"
+    return f"{_CATEGORY_HINT}; if it holds sample IDs, read the file with index_col={position}"
+
+
+def refuse_text(frame: pd.DataFrame, position: int, name: str) -> None:
+    """Raise if that column holds anything but numbers and missing values."""
+    present = frame.iloc[:, position].dropna().tolist()
+    others = [v for v in present if not (isinstance(v, Real | np.bool_) or _is_decimal(v))]
+    if not others:
+        return
+    text = [value for value in others if not _reads_as_number(value)] or others
+    where = f"{name} must be numeric, but column {quoted(frame.columns[position])} holds"
+    if not isinstance(text[0], str | bytes):
+        kind = type(text[0]).__name__
+        raise ValueError(f"{where} {kind} values such as {text[0]}. Convert or drop it")
+    hint = _text_hint(frame, position, text, len(present))
+    if name == "y" and frame.shape[1] == 1 and hint.startswith(_CATEGORY_HINT):
+        hint = "If it holds classes, use a classifier such as splsda, sgpls or rplsda"
+    if _unnamed(frame.columns[1:]) and _TITLE_HINT not in hint:
+        hint = f"Some columns have no name. {_TITLE_HINT}. {hint}"
+    raise ValueError(f"{where} text such as {quoted(text[0][:60])}. {hint}")
+
+
+def _is_decimal(value: object) -> bool:
+    return type(value).__name__ == "Decimal"
+
+
+def _unnamed(columns: Labels) -> list[str]:
+    if columns.dtype.kind in "iuf":
+        return []
+    names = columns.tolist()
+    return [c for c in names if isinstance(c, str) and c[:1] == "U" and _UNNAMED.fullmatch(c)]
+
+
+def refuse_unsplit(frame: pd.DataFrame, name: str) -> None:
+    """Raise if the wrong separator left all the fields of a file in the index, or all but one."""
+    if frame.shape[1] > 1 or len(frame) == 0:
+        return
+    header = " ".join(map(str, [*frame.index.names, *frame.columns]))
+    first_row = str(frame.index.get_level_values(0)[0])
+    # A name such as "gene|id" is common, so next to a column only a semicolon is a sign.
+    for separator, option in _SEPARATORS.items():
+        if separator in header and separator in first_row and (frame.empty or separator == ";"):
+            commas = ', decimal=","' if frame.shape[1] else ""
+            raise ValueError(
+                f"the columns of {name} were not split: read the file with {option}{commas}"
+            )
+
+
+def refuse_row_numbers(columns: Labels, name: str) -> None:
+    """Raise for the nameless first column that R's write.csv and pandas' to_csv leave."""
+    if _unnamed(columns[:1]):
+        raise ValueError(
+            f"{name} has a first column with no name ({quoted(columns[0])}), which usually holds "
+            "row numbers or IDs. Read the file with index_col=0, or give the column a name"
+        )
+
+
+def describe_non_finite(values: Floats, rows: Labels, columns: Labels, name: str) -> str:
+    """Count the missing and infinite values, and place the first."""
+    bad = ~np.isfinite(values)
+    row, column = (int(i) for i in np.unravel_index(bad.argmax(), bad.shape))
+    n_infinite = int(np.isinf(values).sum())
+    counts = {
+        "missing (NaN or NA) value": int(bad.sum()) - n_infinite,
+        "infinite value": n_infinite,
+    }
+    found = " and ".join(counted(count, kind) for kind, count in counts.items() if count)
+    place = f"row {label_at(rows, row)}"
+    if columns is not None or values.shape[1] > 1:
+        place += f", column {label_at(columns, column)}"
+    if values.shape[1] > 1 and np.isnan(values[row]).all():
+        hint = 'That row is empty: drop such rows with dropna(how="all")'
+    elif np.isnan(values[:, column]).all():
+        hint = 'That column is empty: drop such columns with dropna(axis=1, how="all")'
+    else:
+        hint = "Drop or fill in those values first"
+    return f"{name} has {found}; the first is at {place}. {hint}"
+
+
+def describe_misalignment(
+    left: list[object], right: list[object], position: int, first: str, second: str
+) -> str:
+    """Say how the labels of the arguments `first` and `second` disagree, and how to mend that."""
+    is_axis = first.endswith((".index", ".columns"))
+    unshared = sorted(set(left) ^ set(right), key=str)
+    if unshared:
+        fault = f"hold different labels: only one of them has {listed(unshared)}"
+        fix = f'Keep the shared ones with {first}.align({second}, join="inner", axis=0)'
+    else:
+        fault = (
+            f"hold the same labels in a different order: position {position} is "
+            f"{quoted(left[position])} in {first} and {quoted(right[position])} in {second}"
+        )
+        fix = f"Align them with {second}.loc[{first}.index]"
+    if is_axis:
+        fix = f"Reorder each axis of {second} to follow {first}, with .loc"
+    return f"{first} and {second} {fault}. {fix}, or pass arrays to pair them by position"

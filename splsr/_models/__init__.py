@@ -1,0 +1,1 @@
+"""What linear, class and risk models have in common."""

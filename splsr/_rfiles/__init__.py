@@ -1,0 +1,3 @@
+"""Read R's own files."""
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""Threads, clusters, progress and R's random stream."""

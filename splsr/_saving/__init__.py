@@ -1,0 +1,74 @@
+"""Keep a result in one file of arrays and JSON. docs/saving.md describes the format."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from splsr._base.results import Result
+from splsr._saving import archive
+from splsr._saving.decode import Decoder
+from splsr._saving.encode import Encoder
+
+__all__ = ["load", "save"]
+
+
+def _as_path(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be a file name or a Path, not {type(path).__name__}")
+    return Path(path).expanduser()
+
+
+def save(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write a fit or a cross-validation result to a file that later releases can open.
+
+    The file holds arrays and JSON, and no pickle. It appears whole or not at all: if saving
+    fails, an earlier file of that name is left as it was.
+
+    Parameters
+    ----------
+    result : result object
+        What a fitting or tuning function returned. A fit that keeps its training data, as R's
+        do, takes them into the file.
+    path : str or Path
+        The file to write or replace. No suffix is added; ``.splsr`` is the custom.
+
+    See Also
+    --------
+    load : Read the file back.
+    """
+    if not isinstance(result, Result):
+        raise TypeError(
+            "save(result, path) takes the result of a splsr fit or cross-validation first, "
+            f"not {type(result).__name__}"
+        )
+    target, encoder = _as_path(path), Encoder()
+    contents = {"result": encoder.value(result), "labels": encoder.labels}
+    archive.write(target, contents, encoder.arrays)
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Read a result that `save` wrote.
+
+    A file cannot make this run code, or allocate much more memory than the file's size.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file to read.
+
+    Returns
+    -------
+    result object
+        Of the class that was saved, with the same numbers and labels.
+
+    Raises
+    ------
+    ValueError
+        If the file is truncated or damaged, is not one of ours, or needs a later release.
+
+    See Also
+    --------
+    save : Write such a file.
+    """
+    with archive.read(_as_path(path)) as opened:
+        return Decoder(opened).result()

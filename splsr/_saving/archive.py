@@ -1,0 +1,126 @@
+"""The container: an uncompressed ZIP of one JSON document and numbered .npy arrays."""
+
+import json
+import math
+import os
+import secrets
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+from zipfile import ZIP_STORED, BadZipFile, ZipFile, ZipInfo
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from splsr._saving import versions
+
+MANIFEST = "splsr.json"
+PLAIN_KINDS = "biufcmMSU"  # NumPy's kinds whose bytes are the whole value
+_FIRST_NAME_OFFSET = 30  # where a ZIP file has the name of its first member
+
+
+class RefusedFileError(ValueError):
+    """The file cannot be loaded. The message continues a sentence that starts with its name."""
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[BinaryIO]:
+    """A new file that takes the place of `path` once it is whole and on the disk."""
+    path = path.resolve()
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"cannot save to {path}: there is no folder {path.parent}")
+    if path.exists() and not path.is_file():
+        raise ValueError(f"cannot save to {path}: it is a folder or a device; give a file name")
+    partial = path.with_name(f".splsr-{secrets.token_hex(8)}.partial")
+    try:
+        with partial.open("xb") as file:
+            if path.exists():
+                shutil.copymode(path, partial)
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(partial, path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write(path: Path, contents: dict[str, Any], arrays: Sequence[NDArray[Any]]) -> None:
+    """Write the file. The same contents give the same bytes."""
+    manifest = json.dumps({"format": versions.FORMAT} | contents, allow_nan=False)
+    with _replacing(path) as file, ZipFile(file, "w") as members:
+        members.writestr(ZipInfo(MANIFEST), manifest)
+        for number, array in enumerate(arrays):
+            with members.open(ZipInfo(f"{number}.npy"), "w", force_zip64=True) as member:
+                npy.write_array(member, array, version=(1, 0), allow_pickle=False)
+
+
+class Archive:
+    """An open file, which never yields more bytes than it has."""
+
+    def __init__(self, members: ZipFile, file_size: int) -> None:
+        if MANIFEST not in members.namelist():
+            raise RefusedFileError("was not written by splsr.save")
+        self._members, self._unread_bytes = members, file_size
+        self.contents = json.loads(members.read(self._claim(MANIFEST)))
+        self.version = self.contents["format"]
+        if type(self.version) is not int or self.version < 1:
+            raise ValueError("its format is not a version number")
+        if self.version > versions.FORMAT:
+            raise RefusedFileError(
+                f"is in format {self.version}, which is newer than this release's format "
+                f"{versions.FORMAT}: upgrade splsr to open it"
+            )
+
+    def _claim(self, name: str) -> ZipInfo:
+        # One budget for all reads also stops members that overlap or are read many times.
+        info = self._members.getinfo(name)
+        if info.compress_type != ZIP_STORED:
+            raise ValueError(f"{name} is compressed, which save never does")
+        self._unread_bytes -= max(info.file_size, info.compress_size)
+        if self._unread_bytes < 0:
+            raise ValueError("it claims more data than it holds")
+        return info
+
+    def array(self, number: int) -> NDArray[Any]:
+        """Read an array, once its header is known to be true."""
+        info = self._claim(f"{number}.npy")
+        with self._members.open(info) as member:
+            if npy.read_magic(member) != (1, 0):
+                raise ValueError(f"{info.filename} is not in version 1.0 of NumPy's format")
+            shape, _, dtype = npy.read_array_header_1_0(member)
+            if dtype.kind not in PLAIN_KINDS or dtype.itemsize == 0:
+                raise ValueError(f"{info.filename} holds {dtype} values, not plain data")
+            if math.prod(shape) * dtype.itemsize != info.file_size - member.tell():
+                raise ValueError(f"{info.filename} claims a shape that its data do not have")
+            member.seek(0)
+            return np.asarray(npy.read_array(member, allow_pickle=False))
+
+
+def _open_members(file: BinaryIO) -> ZipFile:
+    try:
+        return ZipFile(file)
+    except BadZipFile:
+        size = file.seek(0, os.SEEK_END)
+        file.seek(_FIRST_NAME_OFFSET)
+        if file.read(len(MANIFEST)) == MANIFEST.encode():
+            raise RefusedFileError("is truncated or damaged: its end is missing") from None
+        raise RefusedFileError("was not written by splsr.save" if size else "is empty") from None
+
+
+@contextmanager
+def read(path: Path) -> Iterator[Archive]:
+    """Open a file. Whatever its contents make go wrong in the block becomes a `ValueError`."""
+    with path.open("rb") as file:
+        try:
+            with _open_members(file) as members:
+                yield Archive(members, os.fstat(file.fileno()).st_size)
+        except RefusedFileError as error:
+            raise ValueError(f"{path} {error}") from None
+        except (MemoryError, ImportError):
+            raise  # this machine's lack, not the file's fault
+        except Exception as error:
+            cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+            raise ValueError(f"{path} is damaged: {cause}") from error
