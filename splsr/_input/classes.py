@@ -21,7 +21,8 @@ class Classes:
     rows: Labels = None
 
 
-def _as_series(y: Data, name: str) -> tuple[Labelled, Labels]:
+def as_labels(y: Data, name: str, noun: str = "class labels") -> tuple[Labelled, Labels]:
+    """Check one label of any kind for each sample. Return them as a Series, and their rows."""
     y = to_pandas(y)
     if not isinstance(y, pd.Series | pd.DataFrame | pd.Index | pd.api.extensions.ExtensionArray):
         # As objects, so that a list of text and NaN is not turned into all text.
@@ -31,19 +32,20 @@ def _as_series(y: Data, name: str) -> tuple[Labelled, Labels]:
     if y.ndim == 2 and y.shape[1] == 1:
         y = y.iloc[:, 0] if isinstance(y, pd.DataFrame) else np.asarray(y)[:, 0]
     if y.ndim != 1:
-        raise ValueError(f"{name} must be one column of class labels, but has shape {y.shape}")
-    return pd.Series(y).infer_objects(), y.index if isinstance(y, pd.Series) else None
-
-
-def as_classes(y: Data, name: str = "y") -> Classes:
-    """Check class labels. Levels are sorted; categoricals keep their own order."""
-    series, rows = _as_series(y, name)
+        raise ValueError(f"{name} must be one column of {noun}, but has shape {y.shape}")
+    series, rows = pd.Series(y).infer_objects(), y.index if isinstance(y, pd.Series) else None
     missing = series.isna().to_numpy()
     if missing.any():
         raise ValueError(
             f"{name} has {counted(int(missing.sum()), 'missing (NaN or NA) label')}; "
             f"the first is at row {label_at(rows, int(missing.argmax()))}. Drop those rows first"
         )
+    return series, rows
+
+
+def as_classes(y: Data, name: str = "y") -> Classes:
+    """Check class labels. Levels are sorted; categoricals keep their own order."""
+    series, rows = as_labels(y, name)
     codes, levels = pd.factorize(series, sort=True)
     if len(levels) < 2:
         raise ValueError(f"{name} needs at least two classes, but has only one: {listed(levels)}")
@@ -61,9 +63,18 @@ def as_classes(y: Data, name: str = "y") -> Classes:
     return Classes(codes.astype(np.intp), levels, rows)
 
 
-def as_x_classes(x: Data, y: Data, x_name: str = "x", y_name: str = "y") -> tuple[Table, Classes]:
+def as_x_classes(
+    x: Data,
+    y: Data,
+    x_name: str = "x",
+    y_name: str = "y",
+    *,
+    allow_missing: bool = False,
+    keep_float32: bool = False,
+) -> tuple[Table, Classes]:
     """Check predictors and class labels for training."""
-    predictors, classes = as_table(x, x_name), as_classes(y, y_name)
+    predictors = as_table(x, x_name, allow_missing=allow_missing, keep_float32=keep_float32)
+    classes = as_classes(y, y_name)
     check_paired(predictors, classes.codes.shape, classes.rows, x_name, y_name)
     return predictors, classes
 

@@ -14,6 +14,11 @@ _UNNAMED = re.compile(r"Unnamed: \d+")
 _MISSING_MARKS = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--", ".", "?"}
 _SEPARATORS = {";": 'sep=";"', "\t": r'sep="\t"', "|": 'sep="|"'}
 _CATEGORY_HINT = "Drop it or code it with pandas.get_dummies"
+_PREDICTORS = {"x", "X", "data['x']"}
+_IMPUTE_HINT = (
+    ", or have each training set impute them: "
+    "splsr.assess(..., preprocess=sklearn.impute.SimpleImputer())"
+)
 _TITLE_HINT = "If a title stands above the header, read the file with skiprows= or header="
 
 
@@ -123,6 +128,8 @@ def describe_non_finite(values: Floats, rows: Labels, columns: Labels, name: str
         hint = 'That column is empty: drop such columns with dropna(axis=1, how="all")'
     else:
         hint = "Drop or fill in those values first"
+        if name in _PREDICTORS and n_infinite < bad.sum():
+            hint += _IMPUTE_HINT
     return f"{name} has {found}; the first is at {place}. {hint}"
 
 

@@ -14,7 +14,13 @@ from splsr._input.tables import Table, as_table, to_pandas
 
 
 def as_new_data(
-    data: Data, name: str, columns: Labels, n_columns: int, needed: Indices | None = None
+    data: Data,
+    name: str,
+    columns: Labels,
+    n_columns: int,
+    needed: Indices | None = None,
+    *,
+    allow_missing: bool = False,
 ) -> Table:
     """Check new samples and return their `needed` columns (default: all), in that order.
 
@@ -26,8 +32,8 @@ def as_new_data(
     if isinstance(data, pd.Series) and _is_one_sample(data, columns, n_columns, needed):
         data = data.to_frame().T
     if isinstance(data, pd.DataFrame) and _can_match(data.columns, columns):
-        return _by_name(data, name, columns, needed)
-    table = as_table(data, name)
+        return _by_name(data, name, columns, needed, allow_missing)
+    table = as_table(data, name, allow_missing=allow_missing)
     values, rows = table.values, table.rows
     if (
         table.is_vector
@@ -65,9 +71,11 @@ def _can_match(given: Labels, trained: Labels) -> bool:
     return not any(numbered) or given.dtype.kind == trained.dtype.kind
 
 
-def _by_name(frame: pd.DataFrame, name: str, columns: Labels, needed: Indices) -> Table:
+def _by_name(
+    frame: pd.DataFrame, name: str, columns: Labels, needed: Indices, allow_missing: bool
+) -> Table:
     if frame.columns.equals(columns):
-        table = as_table(frame, name)
+        table = as_table(frame, name, allow_missing=allow_missing)
         return Table(table.values[:, needed], table.rows, columns[needed])
     given, trained = _comparable(frame.columns), _comparable(columns)
     wanted = [trained[j] for j in needed]
@@ -87,7 +95,7 @@ def _by_name(frame: pd.DataFrame, name: str, columns: Labels, needed: Indices) -
     known = [j for j, label in enumerate(given) if label in in_trained]
     if not known:
         return Table(np.empty((len(frame), 0)), frame.index, columns[needed])
-    table = as_table(frame.iloc[:, known], name)
+    table = as_table(frame.iloc[:, known], name, allow_missing=allow_missing)
     position = {given[j]: i for i, j in enumerate(known)}
     return Table(table.values[:, [position[w] for w in wanted]], table.rows, columns[needed])
 

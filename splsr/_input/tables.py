@@ -47,8 +47,10 @@ def to_pandas(data: Data) -> Data:
     return pd.DataFrame(data) if isinstance(data, dict) else data
 
 
-def _frame_values(frame: pd.DataFrame, name: str) -> Floats:
+def _frame_values(frame: pd.DataFrame, name: str, keep_float32: bool = False) -> Floats:
     dtypes = frame.dtypes.tolist()
+    if keep_float32 and set(dtypes) == {np.dtype(np.float32)}:
+        return frame.to_numpy()
     doubtful = {dtype for dtype in set(dtypes) if dtype.kind not in "biuf"}
     if doubtful:
         for position, dtype in enumerate(dtypes):
@@ -60,7 +62,7 @@ def _frame_values(frame: pd.DataFrame, name: str) -> Floats:
     return frame.to_numpy(np.float64, na_value=np.nan)
 
 
-def _array_values(data: Data, name: str) -> Floats:
+def _array_values(data: Data, name: str, keep_float32: bool) -> Floats:
     sparse = sys.modules.get("scipy.sparse")
     if sparse and sparse.issparse(data):
         require_memory(math.prod(data.shape), f"making the sparse {name} dense")
@@ -80,13 +82,35 @@ def _array_values(data: Data, name: str) -> Floats:
     if array.dtype.kind not in "biuf":
         cells = array if array.dtype.kind in "mM" else np.asarray(data, dtype=object)
         return _frame_values(pd.DataFrame(cells), name).reshape(array.shape)
+    if keep_float32 and array.dtype == np.float32:
+        return array
     if array.dtype != np.float64 or not array.flags.forc:
         require_memory(array.size, f"converting {name} to float64")
     return array.astype(np.float64, copy=False)
 
 
-def as_table(data: Data, name: str, *, largest: float = LARGEST_VALUE) -> Table:
-    """Check a matrix, or a vector as its one column. Copies only when it must."""
+def _magnitude(values: Floats, allow_missing: bool) -> float:
+    """The largest absolute value; NaN if one is missing and must not be."""
+    if allow_missing:
+        top, bottom = (f.reduce(values, axis=None, initial=0) for f in (np.fmax, np.fmin))
+        return float(max(top, -bottom))
+    if values.dtype == np.float32:
+        return float(np.maximum(values.max(), -values.min()))
+    return largest_magnitude(values.ravel("K"))
+
+
+def as_table(
+    data: Data,
+    name: str,
+    *,
+    largest: float = LARGEST_VALUE,
+    allow_missing: bool = False,
+    keep_float32: bool = False,
+) -> Table:
+    """Check a matrix, or a vector as its one column. Copies only when it must.
+
+    With `allow_missing` the values may hold NaN, and with `keep_float32` they may be float32.
+    """
     data = to_pandas(data)
     rows = columns = None
     if isinstance(data, pd.DataFrame | pd.Series):
@@ -95,10 +119,10 @@ def as_table(data: Data, name: str, *, largest: float = LARGEST_VALUE) -> Table:
         rows = frame.index
         columns = None if is_vector and data.name is None else frame.columns
         diagnosis.refuse_unsplit(frame, name)
-        values = _frame_values(frame, name)
+        values = _frame_values(frame, name, keep_float32)
         diagnosis.refuse_row_numbers(frame.columns, name)
     else:
-        values = _array_values(data, name)
+        values = _array_values(data, name, keep_float32)
         is_vector = values.ndim == 1
         values = values[:, None] if is_vector else values
     if values.size == 0:
@@ -107,11 +131,14 @@ def as_table(data: Data, name: str, *, largest: float = LARGEST_VALUE) -> Table:
         raise ValueError(f"{name} has shape {values.shape}; BLAS allows {BLAS_AXIS_LIMIT} an axis")
     if not (values.flags.forc and values.flags.aligned):
         values = values.copy("F")
-    magnitude = largest_magnitude(values.ravel("K"))
+    magnitude = _magnitude(values, allow_missing)
     if not math.isfinite(magnitude):
-        raise ValueError(diagnosis.describe_non_finite(values, rows, columns, name))
+        faulty = np.where(np.isnan(values), 0, values) if allow_missing else values
+        raise ValueError(diagnosis.describe_non_finite(faulty, rows, columns, name))
     if magnitude > largest:
-        column = diagnosis.label_at(columns, int(np.abs(values).max(axis=0).argmax()))
+        column = diagnosis.label_at(
+            columns, int(np.fmax.reduce(np.abs(values), initial=0).argmax())
+        )
         raise ValueError(
             f"{name} reaches {magnitude:.3g} in column {column}; rescale it below {largest:g}"
         )
@@ -141,12 +168,18 @@ def check_same_order(first: Labels, second: Labels, first_name: str, second_name
 
 
 def check_paired(
-    x: Table, y_shape: tuple[int, ...], y_rows: Labels, x_name: str = "x", y_name: str = "y"
+    x: Table,
+    y_shape: tuple[int, ...],
+    y_rows: Labels,
+    x_name: str = "x",
+    y_name: str = "y",
+    *,
+    may_be_transposed: bool = True,
 ) -> None:
     """Check that x and y describe the same samples, row by row."""
     if len(x.values) != y_shape[0]:
         hint = ""
-        if x.values.shape[1] == y_shape[0]:
+        if may_be_transposed and x.values.shape[1] == y_shape[0]:
             hint = f". {x_name} looks transposed: samples belong in rows, so pass {x_name}.T"
         raise ValueError(
             f"{x_name} and {y_name} must have the same number of rows, "
@@ -155,9 +188,18 @@ def check_paired(
     check_same_order(x.rows, y_rows, x_name, y_name)
 
 
-def as_xy(x: Data, y: Data, x_name: str = "x", y_name: str = "y") -> tuple[Table, Table]:
+def as_xy(
+    x: Data,
+    y: Data,
+    x_name: str = "x",
+    y_name: str = "y",
+    *,
+    allow_missing: bool = False,
+    keep_float32: bool = False,
+) -> tuple[Table, Table]:
     """Check predictors and numeric responses for training."""
-    predictors, responses = as_table(x, x_name), as_table(y, y_name)
+    predictors = as_table(x, x_name, allow_missing=allow_missing, keep_float32=keep_float32)
+    responses = as_table(y, y_name)
     check_paired(predictors, responses.shape, responses.rows, x_name, y_name)
     if len(predictors.values) < 2:
         raise ValueError(f"{x_name} has one row, but fitting needs at least 2")

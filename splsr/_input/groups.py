@@ -1,0 +1,17 @@
+"""Groups of samples, such as replicates or patients, that must stay together."""
+
+import numpy as np
+import pandas as pd
+
+from splsr._base.arrays import Data, Indices
+from splsr._input.classes import as_labels
+from splsr._input.tables import Table, check_paired
+
+
+def as_sample_groups(sample_groups: Data, x: Table, name: str = "sample_groups") -> Indices | None:
+    """Check a label for each row of x, and number the groups from 0 as they first appear."""
+    if sample_groups is None:
+        return None
+    labels, rows = as_labels(sample_groups, name, "group labels")
+    check_paired(x, labels.shape, rows, "x", name, may_be_transposed=False)
+    return pd.factorize(labels)[0].astype(np.intp)
