@@ -1,3 +1,5 @@
 """Sparse PLS for censored survival times."""
 
-__all__: list[str] = []
+from splsr._input.survival import Surv
+
+__all__ = ["Surv"]

@@ -1,0 +1,163 @@
+"""The door for censored survival times."""
+
+import re
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from splsr._base.arrays import Data, Floats, Labels, Mask
+from splsr._base.errors import counted, quoted, warn
+from splsr._input import diagnosis
+from splsr._input.tables import Table, as_vector, check_same_order, to_pandas
+
+_NAMES_A_TIME = re.compile("time|duration|day|week|month|year", re.IGNORECASE)
+_NAMES_THE_CENSORED = re.compile("(is.?)?(censored|alive)", re.IGNORECASE)
+
+
+class Surv:
+    """A survival outcome: each sample's follow-up time, and whether it ended in an event.
+
+    It has a length and is indexed by row positions, so it can be split like any other y.
+    ``numpy.asarray`` turns it into scikit-survival's structured array.
+
+    Parameters
+    ----------
+    time : array-like of shape (n_samples,)
+        The time of the event, or of the last follow-up. Not negative.
+    status : array-like of shape (n_samples,)
+        1 or True for an event, 0 or False for a censored time.
+
+    Attributes
+    ----------
+    time, status : ndarray of shape (n_samples,)
+        Both as floats.
+    rows : pandas.Index or None
+        The samples' labels, if the input had any.
+    """
+
+    time: Floats
+    status: Floats
+    rows: Labels
+
+    def __init__(self, time: Data, status: Data) -> None:
+        self.time, self.status, self.rows = _checked(time, status, "time", "status")
+
+    @classmethod
+    def _of_checked(cls, time: Floats, status: Floats, rows: Labels) -> Self:
+        outcome = object.__new__(cls)
+        outcome.time, outcome.status, outcome.rows = time, status, rows
+        return outcome
+
+    @property
+    def shape(self) -> tuple[int]:
+        """The number of samples, as a vector's shape."""
+        return (len(self.time),)
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getitem__(self, rows: Any) -> Self:
+        chosen = np.atleast_1d(np.arange(len(self))[rows])
+        labels = None if self.rows is None else self.rows[chosen]
+        return self._of_checked(self.time[chosen], self.status[chosen], labels)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        records = np.empty(len(self), dtype=[("event", bool), ("time", np.float64)])
+        records["event"], records["time"] = self.status, self.time
+        return records if dtype is None else records.astype(dtype)
+
+    def __repr__(self) -> str:
+        events = counted(int(self.status.sum()), "event")
+        return f"Surv({counted(len(self), 'sample')}, {events})"
+
+    def to_frame(self) -> pd.DataFrame:
+        """Tabulate the outcome.
+
+        Returns
+        -------
+        DataFrame
+            A row for each sample, with the columns ``time`` and ``status``.
+        """
+        return pd.DataFrame({"time": self.time, "status": self.status > 0}, index=self.rows)
+
+
+def _first(table: Table, wrong: Mask) -> str:
+    position = int(wrong.argmax())
+    return f"{table.values[position, 0]:g} at row {diagnosis.label_at(table.rows, position)}"
+
+
+def _checked(
+    time: Data, status: Data, time_name: str, status_name: str
+) -> tuple[Floats, Floats, Labels]:
+    times, states = as_vector(time, time_name), as_vector(status, status_name)
+    time, status = times.values[:, 0].copy(), states.values[:, 0].copy()
+    if len(time) != len(status):
+        raise ValueError(f"{time_name} has {len(time)} values, but {status_name} has {len(status)}")
+    check_same_order(times.rows, states.rows, time_name, status_name)
+    if (time < 0).any():
+        raise ValueError(f"{time_name} holds a negative survival time: {_first(times, time < 0)}")
+    unknown = (status != 0) & (status != 1)
+    if unknown.any():
+        hint = ""
+        if set(status) <= {1, 2}:
+            hint = ". For R's coding as 1 and 2, subtract 1"
+        elif set(time) <= {0, 1}:
+            hint = ". The two look swapped: the time comes first"
+        raise ValueError(
+            f"{status_name} must be 1 (event) or 0 (censored), "
+            f"but is {_first(states, unknown)}{hint}"
+        )
+    if states.columns is not None and _NAMES_THE_CENSORED.fullmatch(str(states.columns[0])):
+        warn(
+            f"{status_name} is named {quoted(states.columns[0])}, but 1 or True is read as an "
+            "event. If it marks the censored samples, pass its opposite; if not, rename it"
+        )
+    return time, status, states.rows if times.rows is None else times.rows
+
+
+def survival_of(time: Data, status: Data, time_name: str, status_name: str) -> Surv:
+    """Like `Surv`, for messages that must call the two something else."""
+    return Surv._of_checked(*_checked(time, status, time_name, status_name))
+
+
+def is_survival(y: Data) -> bool:
+    """Whether y can be nothing but a survival outcome. A frame could be two responses."""
+    return isinstance(y, Surv) or (isinstance(y, np.ndarray) and len(y.dtype.names or ()) == 2)
+
+
+def _two_columns(y: Data, name: str) -> list[Any]:
+    y = to_pandas(y)
+    if isinstance(y, pd.DataFrame):
+        if y.shape[1] == 2:
+            return [y.iloc[:, 0], y.iloc[:, 1]]
+    elif isinstance(y, tuple) and len(y) == 2 and np.ndim(y[0]) == 1:
+        return list(y)
+    elif (array := np.asarray(y)).ndim == 1 and is_survival(array):
+        return [array[field] for field in array.dtype.names or ()]
+    elif array.ndim == 2 and array.shape[1] == 2 and not array.dtype.names:
+        return list(array.T)
+    raise ValueError(
+        f"{name} must be a survival outcome: splsr.Surv(time, status), or a structured array or "
+        "a data frame of two fields, the time and whether the event happened"
+    )
+
+
+def _likeness_to_status(column: Any) -> tuple[bool, bool, bool, bool]:
+    """The evidence that a column is the status, the strongest first."""
+    values = pd.Series(column).dropna()
+    return (
+        values.dtype.kind == "b",
+        set(values) <= {0, 1},
+        not _NAMES_A_TIME.search(str(values.name)),
+        values.nunique() <= 2,
+    )
+
+
+def as_survival(y: Data, name: str) -> Surv:
+    """Read a `Surv`, a structured array, or two columns: a time and a status, in either order."""
+    if isinstance(y, Surv):
+        return y
+    # With nothing to tell them apart, the status is first, as in scikit-survival.
+    status, time = sorted(_two_columns(y, name), key=_likeness_to_status, reverse=True)
+    return survival_of(time, status, f"the time in {name}", f"the status in {name}")
