@@ -8,9 +8,11 @@ from splsr._base.errors import ConvergenceWarning, counted, warn
 from splsr._base.labels import labelled, labelled_components, labelled_like, take
 from splsr._base.memory import require_memory
 from splsr._base.results import result
-from splsr._classify.classifier import Classifier, training_labels, with_intercept
+from splsr._base.slim import kept
 from splsr._classify.reweighting import Contrast, Solver, checked_settings, union_of_active
 from splsr._input.classes import as_x_classes
+from splsr._models.classifier import Classifier, training_labels, with_intercept
+from splsr._models.reading import Samples
 from splsr._models.standardize import standardize, warn_constant
 from splsr._runtime.blas_threads import one_blas_thread
 from splsr._tuning.grids import component_count
@@ -52,41 +54,46 @@ class SgplsFit(Classifier):
         How many times the classes were updated.
     """
 
+    K: int
+    eta: float
     betahat: Labelled
     A_bygroup: list[Indices]
     W_bygroup: list[Labelled]
     x0: Labelled
+    y: Labelled
     converged: bool
     n_sweeps: int
+
+    _per_sample = ("x0", "y")
 
     @property
     def x(self) -> Labelled:
         """The training data in their own units, rebuilt from `x0`."""
-        values = np.asarray(self.x0) * np.asarray(self.normx) + np.asarray(self.meanx)
+        values = np.asarray(kept(self.x0, "x")) * np.asarray(self.normx) + np.asarray(self.meanx)
         return labelled_like(values, self.x0)
 
     @property
     def A_all(self) -> Indices:
         """R's name for `A` when there are more than two classes."""
-        return self.A
+        return self.A.copy()
 
     @property
     def W(self) -> Labelled:
         """The weight vectors of a two-class fit. With more classes None: see `W_bygroup`."""
-        return self.W_bygroup[0] if self.ngroups == 2 else None
+        return self.W_bygroup[0].copy() if self.ngroups == 2 else None
 
     @property
     def mu(self) -> Labelled:
         """R's name for `meanx`."""
-        return self.meanx
+        return self.meanx.copy()
 
     @property
     def sigma(self) -> Labelled:
         """R's name for `normx`."""
-        return self.normx
+        return self.normx.copy()
 
-    def _training(self) -> Labelled:
-        return self.x0
+    def _training(self) -> Samples | None:
+        return self._labelled_samples(self.x0, self.y, None)
 
     def _log_odds_model(self) -> tuple[Floats, Floats]:
         betahat = np.asarray(self.betahat)

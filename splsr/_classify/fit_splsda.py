@@ -3,18 +3,18 @@
 from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
 
 from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Indices, Labelled
-from splsr._base.labels import labelled
 from splsr._base.memory import require_memory
 from splsr._base.results import result
-from splsr._classify.classifier import Classifier, training_labels
+from splsr._base.slim import kept
 from splsr._input.classes import Classes, as_x_classes
 from splsr._input.tables import Table
-from splsr._models.lda import Discriminant, LinearClassifier, fit_lda
+from splsr._models.classifier import ScoreClassifier, training_labels
+from splsr._models.lda import LinearClassifier, fit_lda
 from splsr._models.logistic import fit_logistic
+from splsr._models.reading import Samples
 from splsr._spls.fit import fit_tables
 from splsr._spls.result import SplsFit
 from splsr._spls.settings import Settings
@@ -35,7 +35,7 @@ def indicators(classes: Classes) -> Floats:
 
 
 @result
-class SplsdaFit(Classifier):
+class SplsdaFit(ScoreClassifier):
     """A sparse PLS discriminant analysis, as `splsda` returns it.
 
     Attributes
@@ -64,49 +64,33 @@ class SplsdaFit(Classifier):
     spls_fit: SplsFit
     class_fit: LinearClassifier
     classifier: str
+    K: int
+    eta: float
     kappa: float
+    y: Labelled
+
+    _per_sample = ("y",)
 
     @property
     def x(self) -> Labelled:
-        """The standardised training data."""
-        return self.spls_fit.x
+        """A copy of the standardised training data."""
+        return kept(self.spls_fit.x, "x").copy()
 
     @property
     def W(self) -> Labelled:
         """R's name for `projection`."""
-        return self.projection
+        return self.projection.copy()
 
     @property
     def T(self) -> Labelled:
         """The scores of the training samples."""
         return self.transform()
 
-    def coef(self) -> Labelled:
-        """Return the coefficients of the standardised variables.
+    def _rule(self) -> LinearClassifier:
+        return self.class_fit
 
-        Returns
-        -------
-        ndarray or DataFrame
-            For LDA, the discriminant directions, strongest first, with a row for each variable.
-            For logistic regression, the log odds of each class against the first, with the
-            intercept in an extra first row.
-        """
-        if not isinstance(self.class_fit, Discriminant):
-            return super().coef()
-        directions = self._all_rows(np.asarray(self.projection) @ self.class_fit.scaling)
-        if self._names is None:
-            return directions
-        columns = pd.Index([f"LD{k + 1}" for k in range(directions.shape[1])])
-        return labelled(directions, self._names, columns)
-
-    def _training(self) -> Labelled:
-        return self.x
-
-    def _log_odds_model(self) -> tuple[Floats, Floats]:
-        rule = self.class_fit
-        weights = rule.weights[:, 1:] - rule.weights[:, :1]
-        intercepts = rule.offsets[1:] - rule.offsets[0] - rule.center @ weights
-        return intercepts, np.asarray(self.projection) @ weights
+    def _training(self) -> Samples | None:
+        return self._labelled_samples(self.spls_fit.x, self.y, self.spls_fit.weights)
 
     def _summary(self) -> list[str]:
         kappa = f", kappa = {self.kappa:g}" if self.ngroups > 2 else ""

@@ -1,47 +1,48 @@
 """What the fits on selected, standardised variables have in common."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from splsr._base.arrays import Data, Floats, Indices, Labelled
-from splsr._base.labels import (
-    as_matrix,
-    labelled,
-    labelled_like,
-    names_at,
-    row_labels,
-)
-from splsr._base.results import Result
-from splsr._input.new_data import as_new_data
-from splsr._input.tables import Table
+from splsr._base import parameters
+from splsr._base.arrays import Data, Indices, Labelled
+from splsr._base.labels import as_matrix, labelled, labelled_like, row_labels
+from splsr._models.components import ComponentFit, Projector
+
+
+def wants_coefficients(type: str) -> bool:
+    """Check the `type` of R's predict methods."""
+    return parameters.abbreviation(type, "type", ("fit", "coefficient")) == "coefficient"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SelectingFit(Result):
-    """A fit that reads the columns `A` of `(x - meanx) / normx`."""
+class SelectingFit(ComponentFit):
+    """A fit whose scores are the columns `A` of `(x - meanx) / normx`, times `projection`."""
 
     A: Indices
     meanx: Labelled
     normx: Labelled
+    projection: Labelled
 
-    @property
-    def selected(self) -> list[Any]:
-        """The names of the selected variables; their positions if x had no names."""
-        return names_at(row_labels(self.meanx), self.A)
+    def _projector(self) -> Projector:
+        mean, scale, weights = map(np.asarray, (self.meanx, self.normx, self.projection))
+        return Projector(row_labels(self.meanx), self.A, mean[self.A], scale, weights)
 
-    def _all_rows(self, selected: Floats) -> Floats:
-        """Add rows of zeros for the variables that were not selected."""
-        values = np.zeros((len(self.meanx), selected.shape[1]))
-        values[self.A] = selected
-        return values
+    def transform(self, newx: Data = None) -> Labelled:
+        """Compute the scores of samples on the components.
 
-    def _standardized(self, newx: Data) -> Table:
-        """The selected columns of new samples, on the training scale."""
-        new = as_new_data(newx, "newx", row_labels(self.meanx), len(self.meanx), self.A)
-        mean, scale = np.asarray(self.meanx)[self.A], np.asarray(self.normx)[self.A]
-        return Table((new.values - mean) / scale, new.rows, new.columns)
+        Parameters
+        ----------
+        newx : array or data frame, optional
+            Samples in rows, with all the training columns or just the columns `A`. A data frame's
+            columns are matched by name. By default the training samples.
+
+        Returns
+        -------
+        ndarray or DataFrame of shape (samples, components)
+            The standardised columns `A` times `projection`.
+        """
+        return self._scores(newx)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -64,7 +65,7 @@ class LinearFit(SelectingFit):
     @property
     def intercept(self) -> Labelled:
         """The intercept that goes with `raw_coef`: a number for a 1-D response."""
-        values = np.asarray(self.mu) - np.asarray(self.meanx) @ as_matrix(self.raw_coef)
+        values = np.asarray(self.mu) - np.asarray(self.meanx) @ self._slopes()
         return float(values[0]) if self.betahat.ndim == 1 else labelled_like(values, self.mu)
 
     def coef(self) -> Labelled:
@@ -77,9 +78,27 @@ class LinearFit(SelectingFit):
         """
         return self.betahat.copy()
 
-    def _response(self, standardized: Table) -> Labelled:
-        """Predictions in y's units, from the standardised selected columns."""
-        centred = standardized.values @ as_matrix(self.betahat)[self.A]
+    def predict(self, newx: Data = None, type: str = "fit") -> Labelled:
+        """Predict the responses, in their own units.
+
+        Parameters
+        ----------
+        newx : array or data frame, optional
+            Samples in rows, with all the training columns or just the columns `A`. A data frame's
+            columns are matched by name. By default the training samples.
+        type : {"fit", "coefficient"}, default "fit"
+            With "coefficient", return `coef()` instead.
+
+        Returns
+        -------
+        array or pandas object of shape (samples,) or (samples, q)
+            The predictions.
+        """
+        return self.coef() if wants_coefficients(type) else self._response(newx)
+
+    def _response(self, newx: Data) -> Labelled:
+        new = self._standardized(newx)
+        centred = new.values @ as_matrix(self.betahat)[self.A]
         values = centred * np.asarray(self.normy) + np.asarray(self.mu)
-        names = None if standardized.rows is None else row_labels(self.mu)
-        return labelled(values, standardized.rows, names, vector=self.betahat.ndim == 1)
+        names = None if new.rows is None else row_labels(self.mu)
+        return labelled(values, new.rows, names, vector=self.betahat.ndim == 1)

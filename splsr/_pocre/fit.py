@@ -1,5 +1,6 @@
 """Fit POCRE for one value of lambda."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from splsr._base.labels import (
     labelled_components,
 )
 from splsr._input.tables import Table
+from splsr._models.reading import Samples, length, read
 from splsr._pocre import settings, significance
 from splsr._pocre.result import PocreFit
 from splsr._pocre.training import Training
@@ -83,7 +85,10 @@ class Fitter:
         rsq = 1 - np.divide(sigmae2, variance, out=np.ones_like(sigmae2), where=variance > 0)
         vartheta = _in_data_units(vartheta, y.unit / x.unit)
         beta = varpi @ vartheta.T
+        samples = Samples(x.values, labels.y.values, rows=labels.x.rows)
+        spread = x.unit * length(x.norms) / math.sqrt(n - 1)
         fit = PocreFit(
+            reading=read(samples, scores * x.unit, x_spread=spread, loadings=theta),
             beta=labels.coefficients(beta),
             mu=labels.by_response(y.mean - x.mean[active] @ beta[active]),
             A=active,

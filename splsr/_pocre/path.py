@@ -11,7 +11,8 @@ import numpy as np
 from splsr._base import parameters
 from splsr._base.arrays import Data, Floats
 from splsr._base.errors import counted, warn
-from splsr._base.results import Result, result
+from splsr._base.results import result
+from splsr._base.slim import Slimmable
 from splsr._pocre import settings
 from splsr._pocre.fit import Fitter
 from splsr._pocre.result import PocreFit
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @result
-class PocrePath(Result):
+class PocrePath(Slimmable):
     """What `pocrepath` returns: a sequence of fits, by increasing lambda.
 
     Attributes

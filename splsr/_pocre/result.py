@@ -11,13 +11,10 @@ from splsr._base.errors import counted
 from splsr._base.labels import (
     column_labels,
     labelled,
-    labelled_components,
-    names_at,
     row_labels,
 )
-from splsr._base.results import Result, result, selection_summary
-from splsr._input.new_data import as_new_data
-from splsr._input.tables import Table
+from splsr._base.results import result, selection_summary
+from splsr._models.components import ComponentFit, Projector
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @result
-class PocreFit(Result):
+class PocreFit(ComponentFit):
     """What `pocre` returns. A 1-D response drops the response axis from every field.
 
     Attributes
@@ -102,10 +99,11 @@ class PocreFit(Result):
     effp: int | None = None
     vmsc: float | None = None
 
-    @property
-    def selected(self) -> list[Any]:
-        """The names of the selected variables; their positions if x had no names."""
-        return names_at(row_labels(self.xShift), self.A)
+    _per_sample = ("scores",)
+
+    def _projector(self) -> Projector:
+        mean, weights = np.asarray(self.xShift)[self.A], np.asarray(self.varpi)[self.A]
+        return Projector(row_labels(self.xShift), self.A, mean, np.ones(self.p), weights)
 
     @property
     def raw_coef(self) -> Labelled:
@@ -127,12 +125,10 @@ class PocreFit(Result):
         """
         return self.beta.copy()
 
-    def _scores(self, newx: Data) -> Table:
-        if newx is None:
-            return Table(np.array(self.scores), row_labels(self.scores))
-        new = as_new_data(newx, "newx", row_labels(self.xShift), self.p, self.A)
-        centred = new.values - np.asarray(self.xShift)[self.A]
-        return Table(centred @ np.asarray(self.varpi)[self.A], new.rows)
+    def _scores(self, newx: Data) -> Labelled:
+        if newx is None and self.scores is not None:
+            return self.scores.copy()
+        return super()._scores(newx)
 
     def transform(self, newx: Data = None) -> Labelled:
         """Return the scores of samples on the components.
@@ -148,8 +144,7 @@ class PocreFit(Result):
         array or DataFrame
             Samples by components.
         """
-        scores = self._scores(newx)
-        return labelled_components(scores.values, scores.rows)
+        return self._scores(newx)
 
     def predict(self, newx: Data = None) -> Labelled:
         """Predict the responses.
@@ -167,9 +162,9 @@ class PocreFit(Result):
         """
         scores = self._scores(newx)
         is_vector = self.beta.ndim == 1
-        values = scores.values @ np.asarray(self.vartheta).T + np.asarray(self.yShift)
+        values = np.asarray(scores) @ np.asarray(self.vartheta).T + np.asarray(self.yShift)
         names = column_labels(self.beta) if is_vector else row_labels(self.mu)
-        return labelled(values, scores.rows, names)
+        return labelled(values, row_labels(scores), names)
 
     def plot(
         self, x_id: Data = None, which: Any = (1, 2), *, ax: Axes | None = None

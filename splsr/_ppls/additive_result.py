@@ -51,8 +51,10 @@ class PPLSSplinesFit(PathFit):
     lambda_: Labelled
     linear: PPLSFit
     layout: SplineKnots
-    x: Floats
-    y: Floats
+    x: Floats | None
+    y: Floats | None
+
+    _per_sample = ("x", "y")
 
     @property
     def knots(self) -> list[Floats]:
@@ -212,7 +214,7 @@ class PPLSSplinesFit(PathFit):
         p, weights, selected = len(self.lambda_), np.asarray(self.lambda_), self.selected
         upper = f" to {weights.max():g}" if weights.max() > weights.min() else ""
         lines = [
-            f"Additive model of {counted(self.y.shape[1], 'response')} on "
+            f"Additive model of {counted(len(self.linear.mu), 'response')} on "
             f"{counted(p, 'variable')}, in {self.sizeZ.sum()} B-splines",
             f"lambda_ = {weights.min():g}{upper}, {self._components_line()}",
         ]

@@ -8,7 +8,7 @@ import numpy as np
 from splsr._base import parameters
 from splsr._base.arrays import Floats, Labelled, Labels
 from splsr._base.labels import by_response, labelled, labelled_components
-from splsr._base.results import Result
+from splsr._base.slim import Slimmable
 
 
 def public_path(values: Floats, rows: Labels) -> Labelled:
@@ -26,7 +26,7 @@ def bare_path(values: Labelled) -> Floats:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class PathFit(Result):
+class PathFit(Slimmable):
     """A fit that knows its answer for 1 to `ncomp` components."""
 
     ncomp: int

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from splsr._base.arrays import Data, Floats, Labelled
+from splsr._base.arrays import Data, Floats, Indices, Labelled
 from splsr._base.errors import counted
-from splsr._base.labels import labelled_components, names_at, row_labels
+from splsr._base.labels import labelled_components, row_labels
 from splsr._base.memory import require_memory
 from splsr._base.results import result, selection_summary
 from splsr._input.new_data import as_new_data
 from splsr._input.tables import Table
+from splsr._models.components import ComponentFit, Projector
 from splsr._ppls.responses import PathFit, bare_path, public_path
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @result
-class PPLSFit(PathFit):
+class PPLSFit(PathFit, ComponentFit):
     """What `penalized_pls` returns: a linear model for each number of components.
 
     With q > 1 responses, `coefficients` and `intercept` are arrays with a response axis before
@@ -56,14 +57,21 @@ class PPLSFit(PathFit):
 
     @property
     def raw_coef(self) -> Labelled:
-        """`coefficients`: for one response, ``x @ raw_coef + intercept`` is ``predict(x)``."""
-        return self.coefficients
+        """A copy of `coefficients`. With one response, ``x @ raw_coef + intercept`` predicts."""
+        return self.coef()
 
-    @property
-    def selected(self) -> list[Any]:
-        """The variables in the largest model: their names, or their positions if X had none."""
-        used = bare_path(self.coefficients)[-1].any(axis=0)
-        return names_at(row_labels(self.meanx), np.flatnonzero(used))
+    def _slopes(self) -> Floats:
+        return bare_path(self.coefficients)[-1].T.copy()
+
+    def _selected(self) -> Indices:
+        return np.flatnonzero(bare_path(self.coefficients)[-1].any(axis=0))
+
+    def _projector(self) -> Projector:
+        mean, scale = np.asarray(self.meanx), None if self.reading is None else self.reading.scale
+        scale = np.ones(len(mean)) if scale is None else scale
+        weights = np.asarray(self.projection) * scale[:, None]
+        used = np.flatnonzero(weights.any(axis=1))
+        return Projector(row_labels(self.meanx), used, mean[used], scale, weights[used])
 
     def coef(self, ncomp: int | None = None) -> Labelled:
         """Return the coefficients in the data's units.

@@ -4,12 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from splsr._base import parameters
-from splsr._base.arrays import Data, Floats, Labelled, Labels
-from splsr._base.errors import listed
-from splsr._base.labels import as_matrix, labelled, row_labels
+from splsr._base.arrays import Data
 from splsr._base.results import result
-from splsr._input.classes import as_x_classes, class_probabilities, decode
+from splsr._input.classes import as_x_classes
+from splsr._models.classifier import ScoreClassifier, one_hot
 from splsr._models.lda import Discriminant, fit_lda
 from splsr._rpls.fitted import FactorFit, factor_fields
 from splsr._rpls.problem import as_settings
@@ -20,7 +18,7 @@ from splsr._tuning.grids import component_count
 
 
 @result
-class RplsdaFit(FactorFit):
+class RplsdaFit(FactorFit, ScoreClassifier):
     """A classifier on regularized PLS factors, as `rplsda` returns it.
 
     It also has the fields of `RplsFit` that describe the factors, from `K` to `cv`, with `meanx`
@@ -34,78 +32,15 @@ class RplsdaFit(FactorFit):
         The discriminant analysis of the scores.
     """
 
-    groups: Labels
     lda: Discriminant
 
-    @property
-    def raw_coef(self) -> Labelled:
-        """Slopes in the units of x: ``x @ raw_coef + intercept`` gives log odds.
-
-        There is a column for each class but the first, against which the odds are taken.
-        """
-        contrasts = self.lda.weights[:, 1:] - self.lda.weights[:, :1]
-        return self._by_variable(self._through_scores(contrasts) / as_matrix(self.normx))
-
-    @property
-    def intercept(self) -> Labelled:
-        """The intercepts that go with `raw_coef`."""
-        at_mean = self.lda.decision(np.zeros((1, self.K)))[0]
-        values = at_mean[1:] - at_mean[0] - np.asarray(self.meanx) @ np.asarray(self.raw_coef)
-        return labelled(values, None if row_labels(self.meanx) is None else self.groups[1:])
-
-    def coef(self) -> Labelled:
-        """Return the discriminant directions, for the standardised variables.
-
-        Returns
-        -------
-        ndarray or DataFrame of shape (p, min(classes - 1, K))
-            The strongest direction first, each with unit variance within the classes.
-        """
-        directions = self._through_scores(self.lda.scaling)
-        return self._by_variable(directions, [f"LD{i + 1}" for i in range(directions.shape[1])])
-
-    def predict(self, newx: Data = None, type: str = "fit", fit_type: str = "class") -> Labelled:
-        """Classify samples.
-
-        Parameters
-        ----------
-        newx : array-like, optional
-            Samples in rows, with all the training columns or just the columns `A`. By default
-            the training samples.
-        type : {"fit", "coefficient"}, default "fit"
-            With "coefficient", return `coef` instead.
-        fit_type : {"class", "response"}, default "class"
-            Whether to return classes or probabilities.
-
-        Returns
-        -------
-        ndarray, Series or DataFrame
-            The most probable class of each sample. Or probabilities: the second class's if there
-            are two classes, and otherwise one column a class.
-        """
-        fit_type = parameters.abbreviation(fit_type, "fit_type", ("class", "response"))
-        if parameters.abbreviation(type, "type", ("fit", "coefficient")) == "coefficient":
-            return self.coef()
-        scores = self.transform(newx)
-        values, rows = np.asarray(scores), row_labels(scores)
-        if fit_type == "class":
-            return decode(self.lda.classify(values), self.groups, rows)
-        return class_probabilities(self.lda.probabilities(values), self.groups, rows)
-
-    def _through_scores(self, slopes: Floats) -> Floats:
-        """Turn slopes on the scores into slopes on all the standardised variables."""
-        return self._all_rows(np.asarray(self.projection) @ slopes)
-
-    def _by_variable(self, values: Floats, columns: Labels = None) -> Labelled:
-        names = row_labels(self.meanx)
-        if names is None:
-            return values
-        return labelled(values, names, self.groups[1:] if columns is None else columns)
+    def _rule(self) -> Discriminant:
+        return self.lda
 
     def _summary(self) -> list[str]:
         title, *details = self._factor_summary("Regularized PLS discriminant analysis")
-        classes = f"{len(self.scores)} samples in {len(self.groups)} classes: {listed(self.groups)}"
-        return [title, classes, *details]
+        n = self._n_samples() if self.scores is None else len(self.scores)
+        return [title, self._classes_line(n), *details]
 
 
 def rplsda(
@@ -201,8 +136,8 @@ def rplsda(
         lambda: stratified_folds(classes, fold_number(fold, n), "fold", folds, seed),
         Workers(n_core, progress),
     )
-    fields = factor_fields(
-        selection, predictors, None if predictors.rows is None else classes.levels
-    )
+    coded = one_hot(classes.codes, len(classes.levels))
+    names = None if predictors.rows is None else classes.levels
+    fields = factor_fields(selection, predictors, coded, names)
     lda = fit_lda(np.asarray(fields["scores"]), classes.codes, len(classes.levels))
     return RplsdaFit(**fields, groups=classes.levels, lda=lda)

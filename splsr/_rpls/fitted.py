@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
 from splsr._base.errors import counted
-from splsr._base.labels import labelled, labelled_components, names_at, row_labels, take
+from splsr._base.labels import labelled, labelled_components, take
 from splsr._base.results import selection_summary
 from splsr._input.tables import Table
 from splsr._models.linear import SelectingFit
+from splsr._models.reading import Samples, length, read
 from splsr._rpls.selection import Selection
 from splsr._rpls.validation import RplsCV
 
@@ -27,7 +28,6 @@ class FactorFit(SelectingFit):
     K: int
     loadings: Labelled
     scores: Labelled
-    projection: Labelled
     y_weights: Labelled
     lambda_: Floats
     objective: Floats
@@ -38,30 +38,15 @@ class FactorFit(SelectingFit):
     fraction: float | None
     cv: RplsCV | None
 
-    @property
-    def selected(self) -> list[Any]:
-        """The variables with a non-zero loading: their names, or positions if x had no names."""
-        used = np.asarray(self.loadings).any(axis=1)
-        return names_at(row_labels(self.meanx), np.flatnonzero(used))
+    _per_sample: ClassVar[tuple[str, ...]] = ("scores", "cv")
 
-    def transform(self, newx: Data = None) -> Labelled:
-        """Compute the scores of samples.
+    def _selected(self) -> Indices:
+        return np.flatnonzero(np.asarray(self.loadings).any(axis=1))
 
-        Parameters
-        ----------
-        newx : array-like, optional
-            Samples in rows, with all the training columns or just the columns `A`. By default
-            the training samples.
-
-        Returns
-        -------
-        ndarray or DataFrame of shape (samples, K)
-            The standardised samples times Q times the loadings.
-        """
-        if newx is None:
+    def _scores(self, newx: Data) -> Labelled:
+        if newx is None and self.scores is not None:
             return self.scores.copy()
-        new = self._standardized(newx)
-        return labelled_components(new.values @ np.asarray(self.projection), new.rows)
+        return super()._scores(newx)
 
     def plot(self, positions: Data = None, components: Any = None, ax: Axes | None = None) -> Axes:
         """Draw the loadings, one factor above the other.
@@ -101,18 +86,24 @@ class FactorFit(SelectingFit):
         ]
 
 
-def factor_fields(selection: Selection, x: Table, responses: Labels) -> dict[str, Any]:
-    """The fields of a `FactorFit`."""
+def factor_fields(selection: Selection, x: Table, y: Floats, responses: Labels) -> dict[str, Any]:
+    """The fields of a `FactorFit`. `y` holds the responses, or a 0/1 column for each class."""
     factors, problem = selection.factors, selection.factors.problem
-    weights = factors.weights
+    weights, scores = factors.weights, factors.scores
     needed = np.flatnonzero(weights.any(axis=0))
     return {
+        "reading": read(
+            Samples(problem.x.values, y, rows=x.rows),
+            scores,
+            x_unit=problem.x_unit,
+            x_spread=length(problem.x.spread),
+        ),
         "A": needed,
         "meanx": labelled(problem.x.mean, x.columns),
         "normx": labelled(problem.x.scale, x.columns),
         "K": factors.count,
         "loadings": labelled_components(factors.loadings.T, x.columns),
-        "scores": labelled_components(factors.scores, x.rows),
+        "scores": labelled_components(scores, x.rows),
         "projection": labelled_components(weights.T[needed], take(x.columns, needed)),
         "y_weights": labelled_components(factors.y_weights.T, responses),
         "lambda_": factors.levels,

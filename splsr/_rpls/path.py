@@ -12,7 +12,8 @@ from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Indices, Mask
 from splsr._base.errors import ConvergenceWarning, counted, warn
 from splsr._base.memory import require_memory
-from splsr._base.results import Result, result
+from splsr._base.results import result
+from splsr._base.slim import Slimmable
 from splsr._input.tables import as_xy
 from splsr._models.standardize import warn_constant
 from splsr._rpls.extraction import CONVERGENCE_ADVICE, Factors, Stop
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
 
 @result
-class RplsPath(Result):
+class RplsPath(Slimmable):
     """Every factor's solutions over a grid of levels, as `rpls_path` returns them.
 
     Attributes

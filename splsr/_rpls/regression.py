@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from splsr._base import parameters
 from splsr._base.arrays import Data, Labelled
 from splsr._base.labels import labelled
 from splsr._base.results import result
@@ -64,25 +63,12 @@ class RplsFit(FactorFit, LinearFit):
 
     fitted: Labelled
 
-    def predict(self, newx: Data = None, type: str = "fit") -> Labelled:
-        """Predict the responses, by least squares on the factors.
+    _per_sample = (*FactorFit._per_sample, "fitted")
 
-        Parameters
-        ----------
-        newx : array-like, optional
-            Samples in rows, with all the training columns or just the columns `A`. By default
-            the training samples.
-        type : {"fit", "coefficient"}, default "fit"
-            With "coefficient", return `coef` instead.
-
-        Returns
-        -------
-        ndarray or pandas object of shape (samples,) or (samples, q)
-            The predictions, in the units of y.
-        """
-        if parameters.abbreviation(type, "type", ("fit", "coefficient")) == "coefficient":
-            return self.coef()
-        return self.fitted.copy() if newx is None else self._response(self._standardized(newx))
+    def _response(self, newx: Data) -> Labelled:
+        if newx is None and self.fitted is not None:
+            return self.fitted.copy()
+        return super()._response(newx)
 
     def _summary(self) -> list[str]:
         return self._factor_summary("Regularized PLS")
@@ -94,7 +80,7 @@ def regression_fit(selection: Selection, x: Table, y: Table) -> RplsFit:
     directions, slopes = selection.factors.least_squares()
     fitted = (problem.x.values @ directions.T * problem.x_unit) @ slopes + problem.y.mean
     return RplsFit(
-        **factor_fields(selection, x, y.columns),
+        **factor_fields(selection, x, y.values, y.columns),
         betahat=labelled(directions.T @ slopes, x.columns, y.columns, vector=y.is_vector),
         fitted=labelled(fitted, x.rows, y.columns, vector=y.is_vector),
         mu=labelled(problem.y.mean, y.columns),

@@ -4,13 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from splsr._base import parameters
-from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.arrays import Floats, Indices, Labelled
 from splsr._base.errors import counted
-from splsr._base.labels import labelled_components, row_labels
+from splsr._base.labels import as_matrix, row_labels
 from splsr._base.results import Result, result, selection_summary
-from splsr._input.tables import Table
 from splsr._models.linear import LinearFit
+from splsr._models.reading import Samples
 
 
 @result
@@ -37,11 +36,12 @@ class SplsFit(LinearFit):
         The threshold; the one that was not given is None.
     K, kappa, select, fit
         The other arguments of the call.
+    weights : (n,) or None
+        The weight of each training sample, if there were any.
     """
 
     betamat: list[Labelled]
     new2As: list[Indices]
-    projection: Labelled
     x: Labelled
     y: Labelled
     eta: float | None
@@ -50,42 +50,9 @@ class SplsFit(LinearFit):
     kappa: float
     select: str
     fit: str
+    weights: Floats | None = None
 
-    def predict(self, newx: Data = None, type: str = "fit") -> Labelled:
-        """Predict the response, in its own units.
-
-        Parameters
-        ----------
-        newx : array or data frame, optional
-            New samples with all the training columns, or just the selected ones. A data frame's
-            columns are matched by name. The default is the training data.
-        type : {"fit", "coefficient"}
-            With "coefficient", return `coef()` instead.
-
-        Returns
-        -------
-        array or pandas object
-            One row for each sample.
-        """
-        if parameters.abbreviation(type, "type", ("fit", "coefficient")) == "coefficient":
-            return self.coef()
-        return self._response(self._samples(newx))
-
-    def transform(self, newx: Data = None) -> Labelled:
-        """Compute the scores of samples on the components.
-
-        Parameters
-        ----------
-        newx : array or data frame, optional
-            As in `predict`.
-
-        Returns
-        -------
-        array or DataFrame
-            Samples by components.
-        """
-        samples = self._samples(newx)
-        return labelled_components(samples.values @ np.asarray(self.projection), samples.rows)
+    _per_sample = ("x", "y", "weights")
 
     def plot(self, yvar: Any = 0, ax: Any = None) -> Any:
         """Draw each selected variable's coefficient against the number of steps.
@@ -106,16 +73,16 @@ class SplsFit(LinearFit):
 
         return plot_path(self, yvar, ax)
 
-    def _samples(self, newx: Data) -> Table:
-        if newx is None:
-            return Table(np.asarray(self.x)[:, self.A], row_labels(self.x))
-        return self._standardized(newx)
+    def _training(self) -> Samples | None:
+        if self.x is None:
+            return None
+        return Samples(np.asarray(self.x), as_matrix(self.y), self.weights, row_labels(self.x))
 
     def _summary(self) -> list[str]:
         threshold = f"eta = {self.eta:g}" if self.fdr is None else f"fdr = {self.fdr:g}"
         kappa = f", kappa = {self.kappa:g}" if len(self.mu) > 1 else ""
         return [
-            f"Sparse PLS of {counted(len(self.mu), 'response')} on {len(self.x)} samples",
+            f"Sparse PLS of {counted(len(self.mu), 'response')} on {self._n_samples()} samples",
             f"{threshold}, K = {self.K}{kappa}, select = {self.select!r}, fit = {self.fit!r}",
             selection_summary(self.selected, len(self.meanx)),
         ]

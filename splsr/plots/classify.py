@@ -14,8 +14,8 @@ from splsr._drawing.style import axes_or_new, colour, literal
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from splsr._classify.classifier import Classifier
     from splsr._classify.error_rates import ErrorRates
+    from splsr._models.classifier import Classifier
 
 __all__ = ["plot_error_rates", "plot_scores"]
 
