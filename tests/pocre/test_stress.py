@@ -15,8 +15,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::splsr.ConvergenceWarning")
 
 
 def assert_finite(fit):
-    for name, value in vars(fit).items():
-        if value is not None and name != "ptype":
+    for name, value in (vars(fit) | vars(fit.reading)).items():
+        if value is not None and name not in ("ptype", "reading"):
             assert np.isfinite(value).all(), name
 
 
