@@ -161,3 +161,13 @@ def as_survival(y: Data, name: str) -> Surv:
     # With nothing to tell them apart, the status is first, as in scikit-survival.
     status, time = sorted(_two_columns(y, name), key=_likeness_to_status, reverse=True)
     return survival_of(time, status, f"the time in {name}", f"the status in {name}")
+
+
+def as_times(times: Data) -> Floats:
+    """Check one time or several, at which to read survival. Their order is kept."""
+    single = times is not None and not np.iterable(times)
+    table = as_vector([times] if single else times, "times")
+    values = table.values[:, 0].copy()
+    if (values < 0).any():
+        raise ValueError(f"times holds a negative time: {_first(table, values < 0)}")
+    return values

@@ -1,15 +1,38 @@
 """The Kaplan–Meier estimator."""
 
 import numpy as np
+from scipy import special
 
-from splsr._base.arrays import Floats
+from splsr._base.arrays import Floats, Indices
+from splsr._drawing.survival import SurvivalCurve
+
+_BAND = special.ndtri(0.975)
+_GROUP_NAMES = {2: ("low", "high"), 3: ("low", "medium", "high")}
+
+
+def life_table(time: Floats, status: Floats) -> tuple[Floats, Indices, Floats]:
+    """The distinct times, the number at risk at each, and its number of events."""
+    times, which, leaving = np.unique(time, return_inverse=True, return_counts=True)
+    return times, np.cumsum(leaving[::-1])[::-1], np.bincount(which, status).astype(np.float64)
+
+
+def step_values(steps: Floats, values: Floats, times: Floats, initial: float) -> Floats:
+    """Read a function that starts at `initial`, and takes each of `values` from its step on."""
+    return np.append(initial, values)[np.searchsorted(steps, times, "right")]
 
 
 def kaplan_meier(time: Floats, status: Floats) -> tuple[Floats, Floats]:
     """The distinct times, and the estimated probability of surviving beyond each."""
-    times, which, leaving = np.unique(time, return_inverse=True, return_counts=True)
-    at_risk = np.cumsum(leaving[::-1])[::-1]
-    return times, np.cumprod(1 - np.bincount(which, status) / at_risk, dtype=np.float64)
+    times, at_risk, events = life_table(time, status)
+    return times, np.cumprod(1 - events / at_risk)
+
+
+def still_followed(time: Floats, status: Floats, times: Floats) -> Floats:
+    """The probability of not being censored by each of `times`. Events precede tied censoring."""
+    steps, at_risk, events = life_table(time, status)
+    staying = np.append(at_risk[1:], 0)
+    shares = np.divide(staying, at_risk - events, out=np.ones(len(steps)), where=at_risk > events)
+    return step_values(steps, np.cumprod(shares), times, 1)
 
 
 def expected_times(time: Floats, status: Floats) -> Floats:
@@ -18,3 +41,35 @@ def expected_times(time: Floats, status: Floats) -> Floats:
     area_beyond = np.append(np.cumsum((survival[:-1] * np.diff(times))[::-1])[::-1], 0)
     remaining = area_beyond / np.where(survival > 0, survival, 1)
     return np.where(status > 0, time, time + remaining[np.searchsorted(times, time)])
+
+
+def survival_curve(time: Floats, status: Floats, name: str, position: int = 0) -> SurvivalCurve:
+    """The curve, with a pointwise 95% band by Greenwood's variance on the log(-log) scale."""
+    times, at_risk, events = life_table(time, status)
+    survival = kaplan_meier(time, status)[1]
+    variance = np.cumsum(events / (at_risk * np.maximum(at_risk - events, 1)))
+    inside = (survival > 0) & (survival < 1)
+    power = np.ones(len(times))
+    power[inside] = np.exp(-_BAND * np.sqrt(variance[inside]) / np.log(survival[inside]))
+    return SurvivalCurve(
+        name=name,
+        position=position,
+        times=times,
+        survival=survival,
+        lower=survival**power,
+        upper=survival ** (1 / power),
+        at_risk=at_risk,
+        censored=np.isin(times, time[status == 0]),
+    )
+
+
+def group_curves(
+    time: Floats, status: Floats, groups: Indices, count: int, noun: str = "risk"
+) -> list[SurvivalCurve]:
+    """A curve for each group that has members. Groups run from 1 to `count`, by rising risk."""
+    names = [f"{level} {noun}" for level in _GROUP_NAMES.get(count, ())]
+    names = names or [f"group {group}" for group in range(1, count + 1)]
+    return [
+        survival_curve(time[groups == group], status[groups == group], names[group - 1], group - 1)
+        for group in np.unique(groups)
+    ]
