@@ -1,11 +1,12 @@
-"""Additive models and smooth spectra with penalized PLS.
+# %% [markdown]
+# # Additive models and smooth spectra with penalized PLS
+#
+# Penalized PLS (Krämer, Boulesteix and Tutz 2008) prefers weight vectors whose neighbouring entries
+# are alike. On B-splines that gives an additive model which copes with few samples. On spectra it
+# gives coefficients that vary smoothly with the wavelength. This page reruns the paper's Figure 1
+# and Tables 1 and 2, and then calibrates near-infrared spectra.
 
-Penalized PLS (Krämer, Boulesteix and Tutz 2008) prefers weight vectors whose neighbouring entries
-are alike. On B-splines that gives an additive model which copes with few samples. On spectra it
-gives coefficients that vary smoothly with the wavelength. This page reruns the paper's Figure 1
-and Tables 1 and 2, and then calibrates near-infrared spectra.
-"""
-
+# %%
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -49,7 +50,7 @@ plain = leave_one_out(x, days, [0], ncomp=12)
 print(penalized)
 penalized.plot().figure.set_label("Leave-one-out error against the number of components")
 
-# %% [hide]
+# %% tags=["remove-input"]
 print("| Table 1 | error | components | λ | the paper's error | components | λ |")
 print("|---|---|---|---|---|---|---|")
 for name, cv, published in (
@@ -83,7 +84,7 @@ errors = {
     for method, lambdas in {"PLS": [0], "penalized PLS": [1, 10, 100, 1000, 10_000]}.items()
 }
 
-# %% [hide]
+# %% tags=["remove-input"]
 PUBLISHED = {"PLS": (0.672, 0.863, 0.254, 0.204), "penalized PLS": (0.607, 0.801, 0.206, 0.164)}
 print(f"| Table 2: ours (the paper's) | {' | '.join(polymer.y.columns)} |\n|---|---|---|---|---|")
 for method, ours in errors.items():
@@ -122,7 +123,7 @@ for (name, model), colour in zip(models.items(), ("#999999", "#0072B2"), strict=
 ax.set(xlabel="wavelength (nm)", ylabel="coefficient")
 ax.legend(frameon=False)
 
-# %% [hide]
+# %% tags=["remove-input"]
 print(
     "| | λ | components | cross-validated RMSE | test RMSE | roughness |\n|---|---|---|---|---|---|"
 )

@@ -1,9 +1,9 @@
-"""Classifying tumours by their gene expression
-
-`splsda` classifies on the scores of a sparse PLS fit, and `sgpls` runs sparse PLS inside a
-logistic regression. Both are tried on three kinds of lymphoma (Alizadeh et al., 2000) and on
-prostate tumours against normal tissue (Singh et al., 2002).
-"""
+# %% [markdown]
+# # Classifying tumours by their gene expression
+#
+# `splsda` classifies on the scores of a sparse PLS fit, and `sgpls` runs sparse PLS inside a
+# logistic regression. Both are tried on three kinds of lymphoma (Alizadeh et al., 2000) and on
+# prostate tumours against normal tissue (Singh et al., 2002).
 
 # %%
 import os
@@ -97,7 +97,7 @@ results = {
     for method in METHODS
 }
 
-# %% [hide]
+# %% tags=["remove-input"]
 print("| data | method | training error | best of the grid | held-out error | median genes |")
 print("|---|---|--:|--:|--:|--:|")
 for (name, method), row in results.items():

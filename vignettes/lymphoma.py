@@ -1,11 +1,12 @@
-"""Survival of lymphoma patients.
+# %% [markdown]
+# # Survival of lymphoma patients
+#
+# Section 5 of Bair, Hastie, Paul and Tibshirani (2006) predicts the survival of 240 patients with
+# diffuse large B-cell lymphoma from 7399 genes, measured by Rosenwald et al. (2002). The paper's
+# random split into 160 and 80 patients was not published. We use Rosenwald's own, and then see how
+# much the split matters.
 
-Section 5 of Bair, Hastie, Paul and Tibshirani (2006) predicts the survival of 240 patients with
-diffuse large B-cell lymphoma from 7399 genes, measured by Rosenwald et al. (2002). The paper's
-random split into 160 and 80 patients was not published. We use Rosenwald's own, and then see how
-much the split matters.
-"""
-
+# %%
 import os
 from typing import Any
 
@@ -53,7 +54,7 @@ reduced = splsr.superpc_predict_red(fit, train, test, threshold, n_components=1)
 reduced.plot().set_label("Test-set likelihood ratio of the reduced predictors")
 print(splsr.superpc_listfeatures(train, fit, reduced, num_features=5).round(2))
 
-# %% [hide]
+# %% tags=["remove-input"]
 counts, ratios = reduced.num_features[:, 0], reduced.lrtest_reduced[:, 0]
 small = np.abs(counts - 25).argmin()
 print(
@@ -107,7 +108,7 @@ splsr.set_seed(1)
 shuffles = [splsr.sample(240) for _ in range(SPLITS)]
 by_split = pd.DataFrame([z_scores(patients(s[:160]), patients(s[160:])) for s in shuffles])
 
-# %% [hide]
+# %% tags=["remove-input"]
 published = dict(zip(by_split, [1.04, 2.51, 2.93], strict=True))
 print(
     f"| test-set z | paper (unsigned) | Rosenwald's split | median of {SPLITS} random splits "

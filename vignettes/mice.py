@@ -1,9 +1,9 @@
-"""Which markers affect which transcripts? An eQTL analysis with bootstrap intervals
-
-The data of Lan et al. (2006) give the genotypes of 60 mice at 145 markers, and the expression of
-83 transcripts. Sparse PLS selects markers for all the transcripts together, and the bootstrap
-then shows which pairs of a marker and a transcript stand out.
-"""
+# %% [markdown]
+# # Which markers affect which transcripts? An eQTL analysis with bootstrap intervals
+#
+# The data of Lan et al. (2006) give the genotypes of 60 mice at 145 markers, and the expression of
+# 83 transcripts. Sparse PLS selects markers for all the transcripts together, and the bootstrap
+# then shows which pairs of a marker and a transcript stand out.
 
 # %%
 import numpy as np
@@ -50,7 +50,7 @@ print(ci)
 corrected = splsr.correct_spls(ci, plot_it=True)
 linked = corrected != 0
 
-# %% [hide]
+# %% tags=["remove-input"]
 print(
     f"That leaves **{linked.sum().sum()}** of {len(fit.A) * mice.y.shape[1]} pairs, among "
     f"{linked.any(axis=1).sum()} markers and {linked.any(axis=0).sum()} transcripts."

@@ -1,11 +1,12 @@
-"""Classifying NMR spectra with sparse, non-negative, generalized PLS.
+# %% [markdown]
+# # Classifying NMR spectra with sparse, non-negative, generalized PLS
+#
+# Allen et al. (2013) classify neural cells by their NMR spectra, and read the metabolites that
+# matter off the loadings. Their spectra are not public, so this page follows their analysis on
+# other data: the ¹H NMR spectra of 40 wines from the R package speaq, classified by colour. Our
+# errors therefore cannot be compared with the paper's.
 
-Allen et al. (2013) classify neural cells by their NMR spectra, and read the metabolites that matter
-off the loadings. Their spectra are not public, so this page follows their analysis on other data:
-the ¹H NMR spectra of 40 wines from the R package speaq, classified by colour. Our errors therefore
-cannot be compared with the paper's.
-"""
-
+# %%
 import os
 from collections.abc import Callable
 from functools import partial
@@ -92,7 +93,7 @@ for left_out in range(0, len(x), 5 if QUICK else 1):
     records.append(("always the largest class", truth, pd.Series(labels).mode()[0] != truth, 0))
 outcomes = pd.DataFrame(records, columns=["method", "colour", "wrong", "bins"])
 
-# %% [hide]
+# %% tags=["remove-input"]
 colours = sorted(outcomes["colour"].unique())
 print(f"| method | error rate | {' | '.join(f'{c} missed' for c in colours)} | bins (median) |")
 print("| --- " * (len(colours) + 3) + "|")
@@ -144,7 +145,7 @@ for k, (spectra, scores) in enumerate(axes):
 axes[0, 0].legend(loc="upper left", frameon=False)
 axes[-1, 0].set(xlabel="chemical shift (ppm)", xlim=(ppm[0], ppm[-1]))
 
-# %% [hide]
+# %% tags=["remove-input"]
 for k in range(fit.K):
     loadings = fit.loadings[:, k]
     largest = np.argsort(-loadings)[: min(3, np.count_nonzero(loadings))]

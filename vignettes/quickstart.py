@@ -1,8 +1,8 @@
-"""Quickstart
-
-Tune sparse PLS, fit it, and predict new samples. The data come with the package: 60 simulated
-samples of 100 genes, of which the first 10 drive the response.
-"""
+# %% [markdown]
+# # Quickstart
+#
+# Tune sparse PLS, fit it, and predict new samples. The data come with the package: 60 simulated
+# samples of 100 genes, of which the first 10 drive the response.
 
 # %%
 import splsr

@@ -1,11 +1,11 @@
-"""The papers' simulations, rerun
+# %% [markdown]
+# # The papers' simulations, rerun
+#
+# Each table puts our result beside the published one. Nothing was tuned toward a published figure.
+# The designs are in `splsr.datasets`, and the code of each study is in
+# `simulation_studies/`.
 
-Each table puts our result beside the published one. Nothing was tuned toward a published figure.
-The designs are in `splsr.datasets`, and the code of each study is in
-[simulation_studies](simulation_studies).
-"""
-
-# %% [hide]
+# %% tags=["remove-input"]
 import os
 
 from simulation_studies import allen, bair, chun_keles, zhang

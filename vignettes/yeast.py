@@ -1,10 +1,10 @@
-"""Which transcription factors drive the yeast cell cycle?
-
-This repeats section 6 of Chun and Keleş's paper on sparse PLS. The expression of 542 genes at 18
-times (Spellman et al., 1998) is explained by how strongly 106 transcription factors bind to them
-(Lee et al., 2002). Experiments have confirmed 21 of the factors, so a good method selects few
-factors and many of those.
-"""
+# %% [markdown]
+# # Which transcription factors drive the yeast cell cycle?
+#
+# This repeats section 6 of Chun and Keleş's paper on sparse PLS. The expression of 542 genes at 18
+# times (Spellman et al., 1998) is explained by how strongly 106 transcription factors bind to them
+# (Lee et al., 2002). Experiments have confirmed 21 of the factors, so a good method selects few
+# factors and many of those.
 
 # %%
 import os
@@ -87,7 +87,7 @@ def tally(selected: Collection[str]) -> tuple[int, int, float]:
     return len(selected), confirmed, chance
 
 
-# %% [hide]
+# %% tags=["remove-input"]
 tuned_label = f"multivariate SPLS, tuned: eta {cv.eta_opt:g}, K {cv.K_opt}"
 rows = [
     (tuned_label, multivariate.selected, "48 | 15 | 0.007"),

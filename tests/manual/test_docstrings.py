@@ -1,4 +1,4 @@
-"""Every public docstring is complete, its examples run, and the API reference is current."""
+"""Every public docstring is complete, and its examples run."""
 
 import doctest
 import inspect
@@ -11,14 +11,14 @@ from numpydoc.validate import validate
 
 import splsr
 
-API = runpy.run_path(str(Path(__file__).resolve().parents[2] / "docs" / "make_api.py"))
+API = runpy.run_path(str(Path(__file__).resolve().parents[2] / "docs/_sphinx/api_pages.py"))
 PUBLIC = dict(API["public_objects"]())
 METHODS = {
     f"{name}.{member}": value
     for name, kind in PUBLIC.items()
     if inspect.isclass(kind)
     for member, value in API["members"](kind)
-    if not isinstance(value, property)
+    if inspect.isfunction(value)
 }
 # These ask for optional sections, or for the summary to start on a line of its own.
 MATTERS_OF_STYLE = {"GL01", "GL02", "ES01", "SA01", "EX01", "SS05", "PR08", "RT04"}
@@ -40,9 +40,3 @@ def test_examples_print_what_they_show(name):
     text = inspect.getdoc((PUBLIC | METHODS)[name])
     example = doctest.DocTestParser().get_doctest(text, {"splsr": splsr, "np": np}, name, None, 0)
     assert doctest.DocTestRunner(verbose=False).run(example).failed == 0
-
-
-def test_the_api_reference_is_current():
-    written = {path.name: path.read_text(encoding="utf-8") for path in API["FOLDER"].iterdir()}
-    stale = [name for name, text in API["pages"]().items() if written.pop(name, None) != text]
-    assert stale + list(written) == [], "run python docs/make_api.py"

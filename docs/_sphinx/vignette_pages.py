@@ -1,0 +1,89 @@
+"""Run vignettes as notebooks, and keep each run as the Markdown page beside its script.
+
+`-D rerun=yeast,mice` names them, and `-D rerun=all` runs them all.
+"""
+
+import base64
+import io
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import jupytext
+import nbclient
+import nbformat
+from PIL import Image
+from sphinx.application import Sphinx
+from sphinx.errors import ConfigError
+from sphinx.util.display import progress_message
+
+# The page shows what the script would print, warnings included, and what it draws.
+KERNEL_SETUP = """
+%matplotlib inline
+%config InteractiveShell.ast_node_interactivity = "none"
+import warnings
+warnings.showwarning = lambda text, kind, *_: print(f"{kind.__name__}: {text}")
+get_ipython().display_formatter.formatters["text/plain"].for_type(
+    "matplotlib.figure.Figure", lambda figure, printer, _: printer.text(figure.get_label())
+)
+"""
+
+
+def run(script: Path) -> list[nbformat.NotebookNode]:
+    notebook = jupytext.read(script, fmt="py:percent")
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(KERNEL_SETUP))
+    nbclient.execute(notebook, cwd=script.parent, kernel_name="python3")
+    return notebook.cells[1:]
+
+
+def paragraphs(
+    script: Path, cells: list[nbformat.NotebookNode], figures: dict[str, bytes]
+) -> Iterator[str]:
+    """The page's paragraphs. The images that they link to are added to `figures`."""
+    for cell in cells:
+        if cell.cell_type == "markdown":
+            yield cell.source
+            continue
+        printed = "".join(out.text for out in cell.outputs if out.get("name") == "stdout")
+        printed = "\n".join(line.rstrip() for line in printed.strip("\n").splitlines())
+        if "remove-input" in cell.metadata.get("tags", []):
+            yield printed
+        else:
+            yield f"```python\n{cell.source.strip()}\n```"
+            yield printed and f"```text\n{printed}\n```"
+        for shown in (out.data for out in cell.outputs if "image/png" in out.get("data", {})):
+            if not shown["text/plain"]:
+                raise ConfigError(f"{script.name}: give each figure alt text with set_label()")
+            link = f"figures/{script.stem}-{len(figures) + 1}.png"
+            figures[link] = base64.b64decode(shown["image/png"])
+            yield f"![{shown['text/plain']}]({link})"
+    yield f"This page is a run of [{script.name}]({script.name})."
+
+
+def record(script: Path) -> None:
+    figures: dict[str, bytes] = {}
+    page = "\n\n".join(filter(None, paragraphs(script, run(script), figures)))
+    if os.environ.get("SPLSR_QUICK"):  # rough numbers never replace the recorded ones
+        return
+    for old in script.parent.glob(f"figures/{script.stem}-[0-9]*.png"):
+        old.unlink()
+    for link, png in figures.items():
+        image = Image.open(io.BytesIO(png)).convert("RGB")
+        image.quantize(256, Image.Quantize.MAXCOVERAGE).save(script.parent / link, optimize=True)
+    script.with_suffix(".md").write_text(page + "\n", encoding="utf-8")
+
+
+def rerun(app: Sphinx) -> None:
+    scripts = {path.stem: path for path in sorted(app.srcdir.glob("vignettes/*.py"))}
+    names = list(scripts) if app.config.rerun == ["all"] else app.config.rerun
+    if unknown := set(names) - set(scripts):
+        raise ConfigError(f"no vignette is called {min(unknown)}: choose from {', '.join(scripts)}")
+    for name in names:
+        with progress_message(f"running vignettes/{name}.py"):
+            record(scripts[name])
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.add_config_value("rerun", [], "", list)
+    app.connect("builder-inited", rerun)
+    return {"parallel_read_safe": True}

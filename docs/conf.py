@@ -1,0 +1,75 @@
+"""The site. From the root of the repository: sphinx-build -W -c docs . build/site"""
+
+import shutil
+import sys
+from pathlib import Path
+
+from sphinx.application import Sphinx
+
+import splsr
+
+sys.path.insert(0, str(Path(__file__).with_name("_sphinx")))
+
+project = html_title = "splsr"
+release = splsr.__version__
+extensions = [
+    "myst_parser",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "numpydoc",
+    "sphinx_copybutton",
+    "api_pages",
+    "mathml",
+    "vignette_pages",
+]
+
+# The pages are read where they lie, so one relative link serves the repository and the site.
+root_doc = "README"
+include_patterns = ["*.md", "docs/**.md", "docs/api/*.rst", "vignettes/*.md", "[bd]*/README.md"]
+exclude_patterns = ["build", "dist", ".*"]
+SIDEBAR = {
+    "Start": ["docs/choosing", "docs/migrating"],
+    "Guide": ["docs/input", "docs/saving", "docs/sklearn", "docs/cluster"],
+    "Methods": ["docs/methods/*"],
+    "Examples": ["vignettes/[a-z]*"],
+    "Reference": ["docs/api", "docs/differences", "docs/datasets", "docs/performance"],
+    "Project": ["docs/development", "*/README"],
+}
+
+myst_enable_extensions = ["dollarmath"]
+myst_fence_as_directive = ["math"]
+myst_heading_anchors = 4
+smartquotes = False
+
+autodoc_typehints = "none"
+autodoc_docstring_signature = False
+autosummary_generate = False
+numpydoc_show_class_members = False
+numpydoc_xref_param_type, numpydoc_xref_ignore = True, "all"
+numpydoc_xref_aliases = {name: f"~splsr.{name}" for name in splsr.__all__ if name[0].isupper()}
+default_role = "literal"
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_static_path = ["_sphinx/site.css"]
+html_css_files = ["site.css"]
+html_show_copyright = html_copy_source = False
+copybutton_selector = "div:not(.highlight-text) > div.highlight > pre"
+copybutton_exclude = ".gp, .go"
+
+
+def add_sidebar(app: Sphinx, page: str, source: list[str]) -> None:
+    if page == root_doc:
+        for caption, pages in SIDEBAR.items():
+            options = [":hidden:", ":glob:", f":caption: {caption}"]
+            source[0] += "\n".join(["\n```{toctree}", *options, *pages, "```\n"])
+
+
+def add_index(app: Sphinx, error: Exception | None) -> None:
+    if error is None and app.builder.format == "html":
+        shutil.copy(app.outdir / f"{root_doc}.html", app.outdir / "index.html")
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("source-read", add_sidebar)
+    app.connect("build-finished", add_index)
