@@ -45,8 +45,6 @@ autodoc_typehints = "none"
 autodoc_docstring_signature = False
 autosummary_generate = False
 numpydoc_show_class_members = False
-numpydoc_xref_param_type, numpydoc_xref_ignore = True, "all"
-numpydoc_xref_aliases = {name: f"~splsr.{name}" for name in splsr.__all__ if name[0].isupper()}
 default_role = "literal"
 toc_object_entries_show_parents = "hide"
 

@@ -99,10 +99,14 @@ def hide_record_signature(
     return ("", None) if is_record else None
 
 
-def escape_underscores(app: Sphinx, what: str, name: str, *rest: Any) -> None:
-    """To reStructuredText a bare lambda_ is a link."""
+def mark_names(app: Sphinx, what: str, name: str, *rest: Any) -> None:
+    """Make a result's type a link, and keep reStructuredText from making one of a bare lambda_."""
     lines = rest[-1]
-    lines[:] = [re.sub(r"(?<![`\\])\b(lambda|as)_\b(?![`=])", r"\1\\_", line) for line in lines]
+    for number, line in enumerate(lines):
+        if (word := line.strip()) in splsr.__all__ and word[0].isupper():
+            lines[number] = line.replace(word, f":class:`~splsr.{word}`")
+        else:
+            lines[number] = re.sub(r"(?<![`\\])\b(lambda|as)_\b(?![`=])", r"\1\\_", line)
 
 
 def link_names(app: Sphinx, tree: nodes.document, page: str) -> None:
@@ -124,6 +128,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("builder-inited", write_pages)
     app.connect("source-read", add_contents)
     app.connect("autodoc-process-signature", hide_record_signature, priority=400)
-    app.connect("autodoc-process-docstring", escape_underscores, priority=600)
+    app.connect("autodoc-process-docstring", mark_names, priority=600)
     app.connect("doctree-resolved", link_names)
     return {"parallel_read_safe": True}
