@@ -1,5 +1,7 @@
-"""R's default random stream: Mersenne Twister, inversion and rejection sampling."""
+"""R's default random stream: Mersenne Twister, inversion, and either of its samplers."""
 
+import copy
+import os
 import secrets
 from typing import Any
 
@@ -10,6 +12,7 @@ from splsr._base import parameters
 from splsr._base.arrays import Floats, Indices
 from splsr._base.memory import require_memory
 from splsr._core.sampling import draw_indices
+from splsr._runtime.weighted import draw_weighted
 
 _WORD = 2.3283064365386963e-10
 _SMALLEST_UNIFORM = 0.5 / (2**32 - 1)
@@ -20,17 +23,25 @@ _MULTIPLIERS, _INCREMENTS = _POWERS[52:], np.cumsum(_POWERS, dtype=np.uint32)[51
 
 
 class Stream:
-    """The numbers that R draws after `set.seed(seed)`."""
+    """The numbers that R draws after `set.seed(seed)`; with `rounding`, R before 3.6."""
 
-    def __init__(self, seed: int) -> None:
-        self._bits = np.random.MT19937(0)
+    def __init__(self, seed: int | None, rounding: bool = False) -> None:
+        self._bits, self.rounding = np.random.MT19937(0), rounding
         self.reseed(seed)
 
-    def reseed(self, seed: int) -> None:
-        """Start again from `seed`."""
-        seed = parameters.integer(seed, "seed", -(2**31) + 1, 2**32 - 1)
-        key = _MULTIPLIERS * np.uint32(seed % 2**32) + _INCREMENTS
+    def reseed(self, seed: int | None) -> None:
+        """Start again from `seed`, or from a fresh random state."""
+        start = secrets.randbits(31) if seed is None else seed
+        start = parameters.integer(start, "seed", -(2**31) + 1, 2**32 - 1)
+        key = _MULTIPLIERS * np.uint32(start % 2**32) + _INCREMENTS
         self._bits.state = {"bit_generator": "MT19937", "state": {"key": key, "pos": 624}}
+        self._is_seeded = seed is not None
+
+    def after_fork(self) -> None:
+        """In a child process: go on from the user's seed, or else part from the siblings."""
+        self._bits = copy.copy(self._bits)  # with a new lock: a lost thread may hold the old one
+        if not self._is_seeded:
+            self.reseed(None)
 
     def uniform(self, size: int) -> Floats:
         """Uniform numbers strictly between 0 and 1."""
@@ -45,33 +56,77 @@ class Stream:
 
     def sample(self, n: int, size: int | None = None, replace: bool = False) -> Indices:
         """Indices below n; a permutation by default."""
-        return draw_indices(self._bits, n, n if size is None else size, replace)
+        size = n if size is None else size
+        if not self.rounding:
+            return draw_indices(self._bits, n, size, replace)
+        if replace:
+            return (n * self.uniform(size)).astype(np.intp)
+        # Each draw swaps its item with the pool's last, so the drawn ones gather at the end.
+        pool, lengths = np.arange(n, dtype=np.intp), np.arange(n, n - size, -1)
+        places = (lengths * self.uniform(size)).astype(np.intp)
+        for last, place in zip(lengths - 1, places, strict=True):
+            pool[place], pool[last] = pool[last], pool[place]
+        return pool[lengths - 1]
 
 
-_shared = Stream(secrets.randbits(31))
+_shared = Stream(None)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_shared.after_fork)
 
 
 def stream(seed: int | None) -> Stream:
-    """The stream for one call: its own if it has a seed, else the one that `set_seed` starts."""
-    return _shared if seed is None else Stream(seed)
+    """The stream for one call: its own if it has a seed, else the one that `set_seed` starts.
+
+    Call it in the user's process: another does not know which sampler `set_seed` chose.
+    """
+    return _shared if seed is None else Stream(seed, _shared.rounding)
 
 
-def set_seed(seed: int | None) -> None:
+def _kind(value: Any, name: str, default: str, *others: str) -> str:
+    kind = parameters.abbreviation(value, name, (default, *others, "default"))
+    return default if kind == "default" else kind
+
+
+def set_seed(
+    seed: int | None,
+    kind: str | None = None,
+    normal_kind: str | None = None,
+    sample_kind: str | None = None,
+) -> None:
     """Start R's random stream for all later calls, like R's ``set.seed``.
 
     Parameters
     ----------
     seed : int or None
-        The same seed gives the same folds and resamples as in R 3.6 and later. None starts
-        from a fresh random state.
+        The same seed gives the same folds and resamples as in R. None starts from a fresh
+        random state.
+    kind : {"Mersenne-Twister"}, optional
+        R's default generator, which is the only one.
+    normal_kind : {"Inversion"}, optional
+        R's default source of normal numbers, which is the only one.
+    sample_kind : {"Rejection", "Rounding"}, optional
+        "Rounding" gives the folds and resamples of R before 3.6, and "Rejection", in force at
+        first, those of later versions. As in R, the choice lasts until it is made again. It also
+        holds for calls that have their own ``seed=``.
 
     Examples
     --------
-    >>> splsr.set_seed(1)
-    >>> splsr.sample(5)  # R prints 1 4 3 5 2
+    >>> splsr.set_seed(1, sample_kind="Rounding")
+    >>> splsr.sample(5)  # R 3.5 prints 2 5 4 3 1
+    array([1, 4, 3, 2, 0])
+    >>> splsr.set_seed(1, sample_kind="Rejection")
+    >>> splsr.sample(5)  # R 4 prints 1 4 3 5 2
     array([0, 3, 2, 4, 1])
     """
-    _shared.reseed(secrets.randbits(31) if seed is None else seed)
+    if kind is not None:
+        _kind(kind, "kind", "Mersenne-Twister")
+    if normal_kind is not None:
+        _kind(normal_kind, "normal_kind", "Inversion")
+    rounding = _shared.rounding
+    if sample_kind is not None:
+        rounding = _kind(sample_kind, "sample_kind", "Rejection", "Rounding") == "Rounding"
+    _shared.reseed(seed)
+    _shared.rounding = rounding
 
 
 def _count(value: Any, name: str) -> int:
@@ -80,17 +135,33 @@ def _count(value: Any, name: str) -> int:
     return count
 
 
-def sample(x: Any, size: int | None = None, replace: bool = False) -> Any:
+def _size(value: Any, name: str) -> int:
+    """How many to draw. R drops the fraction of a size such as 0.7 * n."""
+    return _count(int(parameters.number(value, name, 0)), name)
+
+
+def _weights(prob: Any, n: int, needed: int) -> Floats:
+    if np.size(prob) != n:
+        raise ValueError(f"prob must have one value for each of the {n} items, not {np.size(prob)}")
+    weights = _recycled(prob, "prob", n, low=0)
+    if (positive := np.count_nonzero(weights)) < needed:
+        raise ValueError(f"prob must have at least {needed} values above 0, but has {positive}")
+    return np.ldexp(weights, -np.frexp(weights.max())[1])  # exact, and the sum cannot overflow
+
+
+def sample(x: Any, size: float | None = None, replace: bool = False, prob: Any = None) -> Any:
     """Draw from ``0, ..., x - 1`` or from a sequence, like R's ``sample``.
 
     Parameters
     ----------
     x : int or sequence
         How many indices to draw from, or the items themselves.
-    size : int, optional
-        How many to draw. By default as many as there are.
+    size : int or float, optional
+        How many to draw; a fraction is dropped. By default as many as there are.
     replace : bool, default False
         Whether an item may be drawn again.
+    prob : array-like, optional
+        A weight for each item, to which its chance is proportional. By default they are equal.
 
     Returns
     -------
@@ -99,10 +170,16 @@ def sample(x: Any, size: int | None = None, replace: bool = False) -> Any:
     """
     items = np.asarray(x) if np.ndim(x) else None
     n = _count(x, "x") if items is None else len(items)
-    size = n if size is None else _count(size, "size")
+    size = n if size is None else _size(size, "size")
     if not parameters.flag(replace, "replace") and size > n:
         raise ValueError(f"size must be from 0 to {n} without replacement, not {size}")
-    drawn = _shared.sample(n, size, replace)
+    if size and not n:
+        raise ValueError(f"cannot draw {size} of 0 items")
+    if prob is None:
+        drawn = _shared.sample(n, size, replace)
+    else:
+        weights = _weights(prob, n, 1 if replace else max(size, 1))
+        drawn = draw_weighted(_shared, weights, size, replace)
     return drawn if items is None else items[drawn]
 
 
@@ -130,7 +207,7 @@ def runif(n: int, min: Any = 0.0, max: Any = 1.0) -> Floats:
     ndarray of shape (n,)
         R's draw.
     """
-    n = _count(n, "n")
+    n = _size(n, "n")
     values = _recycled(min, "min", n)
     width = _recycled(max, "max", n) - values
     if (width < 0).any():
@@ -156,7 +233,7 @@ def rnorm(n: int, mean: Any = 0.0, sd: Any = 1.0) -> Floats:
     ndarray of shape (n,)
         R's draw.
     """
-    n = _count(n, "n")
+    n = _size(n, "n")
     values, spread = _recycled(mean, "mean", n), _recycled(sd, "sd", n, low=0)
     varying = spread > 0  # R draws nothing for the others
     values[varying] += spread[varying] * _shared.normal(int(varying.sum()))

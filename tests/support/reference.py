@@ -14,7 +14,7 @@ class _Scope(dict):
     def __missing__(self, name):
         if name in splsr.__all__:
             return getattr(splsr, name)
-        return np.log if name == "log" else reference_input(name)
+        return {"log": np.log, "np": np}.get(name) or reference_input(name)
 
 
 def reference_cases(*families):
@@ -31,7 +31,10 @@ def assert_matches_r(case):
     scope = _Scope()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", splsr.SplsrWarning)
-        exec(case["python"], {}, scope)
+        try:
+            exec(case["python"], {}, scope)
+        finally:
+            splsr.set_seed(None, sample_kind="Rejection")
         found = [eval(field["python"], {}, scope) for field in case["expect"]]
     for value, field in zip(found, case["expect"], strict=True):
         ours = np.squeeze(np.array(value, float))
