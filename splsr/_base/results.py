@@ -1,11 +1,16 @@
 """The base of every fit and cross-validation result."""
 
+import keyword
 from dataclasses import dataclass
-from typing import Any, ClassVar, TypeVar, dataclass_transform
+from difflib import get_close_matches
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, dataclass_transform
 
 from splsr._base.errors import listed
 
 Class = TypeVar("Class", bound=type)
+
+# The second part of each dotted name, such as "spls", with the functions whose names have it.
+AFTER_A_DOT: dict[str, list[str]] = {}
 
 
 class Result:
@@ -13,9 +18,35 @@ class Result:
 
     A field holds None, a number, a string, an array, a sparse matrix, a pandas object, another
     result, or a list, tuple or dict of those. Class and field names are part of the file format.
+
+    ``result["eta.opt"]`` is ``result.eta_opt``, as R's ``result[["eta.opt"]]`` is.
     """
 
     kinds: ClassVar[dict[str, type["Result"]]] = {}
+
+    def __getitem__(self, name: str) -> Any:
+        if not isinstance(name, str):
+            raise TypeError(f"a {type(self).__name__} is indexed by a field's name, not {name!r}")
+        ours = name.replace(".", "_") + "_" * keyword.iskeyword(name)
+        public = (key for key in dir(self) if key[0] != "_" and not hasattr(Result, key))
+        known = [key for key in public if not callable(getattr(type(self), key, None))]
+        if ours not in known:
+            close = get_close_matches(ours, known, cutoff=0.5) or known
+            raise KeyError(f"{type(self).__name__} has no field {name!r}: try {listed(close, 30)}")
+        return getattr(self, ours)
+
+    if not TYPE_CHECKING:  # which would let any misspelt attribute pass
+        # Without this, `__getitem__` would make Python, NumPy and pandas take it for a sequence.
+        __iter__ = None
+
+        def __getattr__(self, name: str) -> Any:
+            if name in AFTER_A_DOT and not hasattr(type(self), name):
+                raise AttributeError(
+                    f"{type(self).__name__} has no attribute {name!r}. In Python, a line such as "
+                    "cv = cv.spls(...) hides the name before the dot. Write an underscore for the "
+                    f"dot, which always works: {listed(AFTER_A_DOT[name])}"
+                )
+            return object.__getattribute__(self, name)
 
     def _summary(self) -> list[str]:
         """The lines that `print` shows."""

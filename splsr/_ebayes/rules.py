@@ -81,6 +81,70 @@ def postmean(
     return _estimate(posterior.means, x, s, w, prior, a)
 
 
+def postmed_laplace(x: Data, s: Data = 1, w: Data = 0.5, a: float = 0.5) -> Labelled:
+    """Call `postmed` with the Laplace prior.
+
+    Parameters
+    ----------
+    x, s, w, a : float or array-like
+        As for `postmed`.
+
+    Returns
+    -------
+    float, array or pandas object
+        The posterior medians.
+    """
+    return postmed(x, s, w, "laplace", a)
+
+
+def postmed_cauchy(x: Data, w: Data) -> Labelled:
+    """Call `postmed` with the quasi-Cauchy prior.
+
+    Parameters
+    ----------
+    x, w : float or array-like
+        As for `postmed`.
+
+    Returns
+    -------
+    float, array or pandas object
+        The posterior medians.
+    """
+    return postmed(x, w=w, prior="cauchy")
+
+
+def postmean_laplace(x: Data, s: Data = 1, w: Data = 0.5, a: float = 0.5) -> Labelled:
+    """Call `postmean` with the Laplace prior.
+
+    Parameters
+    ----------
+    x, s, w, a : float or array-like
+        As for `postmean`.
+
+    Returns
+    -------
+    float, array or pandas object
+        The posterior means.
+    """
+    return postmean(x, s, w, "laplace", a)
+
+
+def postmean_cauchy(x: Data, w: Data) -> Labelled:
+    """Call `postmean` with the quasi-Cauchy prior.
+
+    Parameters
+    ----------
+    x, w : float or array-like
+        As for `postmean`.
+
+    Returns
+    -------
+    float, array or pandas object
+        The posterior means.
+    """
+    return postmean(x, w=w, prior="cauchy")
+
+
 def _beta(x: Data, s: Data, prior: str, a: float | None) -> Labelled:
     values, noise = arguments.as_values(x, "x"), arguments.as_noise(s, "s")
     layout = arguments.common_layout(values, noise)

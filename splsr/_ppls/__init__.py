@@ -12,10 +12,18 @@ from splsr._ppls.result import PPLSFit
 from splsr._ppls.simulate import PPLSSimulation, sim_data_ppls
 from splsr._ppls.tune import PPLSCV, penalized_pls_cv
 from splsr._ppls.tune_additive import PPLSSplinesCV, ppls_splines_cv
+from splsr._ppls.uncentred import (
+    PPLSCoefficients,
+    normalize_vector,
+    penalized_pls_default,
+    penalized_pls_kernel,
+    penalized_pls_select,
+)
 
 __all__ = [
     "PPLSCV",
     "KernelPLSFit",
+    "PPLSCoefficients",
     "PPLSFit",
     "PPLSJackknife",
     "PPLSPrediction",
@@ -30,8 +38,12 @@ __all__ = [
     "jack_ppls",
     "kernel_pls",
     "new_penalized_pls",
+    "normalize_vector",
     "penalized_pls",
     "penalized_pls_cv",
+    "penalized_pls_default",
+    "penalized_pls_kernel",
+    "penalized_pls_select",
     "ppls_splines",
     "ppls_splines_cv",
     "sim_data_ppls",
