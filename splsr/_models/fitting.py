@@ -6,7 +6,7 @@ import numpy as np
 
 from splsr._base.arrays import Floats, Mask
 from splsr._base.errors import ConvergenceWarning, counted, warn
-from splsr._core.superpc import newton
+from splsr._core import superpc as kernels
 from splsr._models.outcomes import Classification, Outcome, Regression, Survival
 
 # R's limits on Newton steps for Cox fits, which its numbers depend on.
@@ -39,7 +39,7 @@ class Estimates:
 def fit_outcome(outcome: Outcome, predictors: Floats, iter_max: int) -> Estimates:
     """Fit one model, and warn if its coefficients were still moving."""
     limit = outcome.iterations(iter_max)
-    beta, covariance, mean, scale, null_loglik, loglik, settled = newton.fit_one(
+    beta, covariance, mean, scale, null_loglik, loglik, settled = kernels.fit_one(
         outcome.likelihood(), np.ascontiguousarray(predictors), outcome.order, limit
     )
     if not settled:
@@ -98,7 +98,7 @@ def _warn_unsettled(outcome: Outcome, limit: int) -> None:
 def directions(outcome: Outcome, designs: Floats) -> Floats:
     """The signs of the coefficients, for designs × predictors × samples."""
     limit = outcome.iterations(FIT_ITERATIONS)
-    return newton.directions(outcome.likelihood(), designs, outcome.order, limit)
+    return kernels.directions(outcome.likelihood(), designs, outcome.order, limit)
 
 
 def nested_statistics(
@@ -111,7 +111,7 @@ def nested_statistics(
     """
     if not outcome.informative:
         return np.full((len(designs), designs.shape[1] // step), np.nan), 0
-    null_loglik, loglik, rank, settled = newton.nested_fits(
+    null_loglik, loglik, rank, settled = kernels.nested_fits(
         outcome.likelihood(),
         np.ascontiguousarray(designs),
         outcome.order,

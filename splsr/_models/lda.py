@@ -5,7 +5,7 @@ from scipy.special import softmax
 
 from splsr._base.arrays import Floats, Indices
 from splsr._base.results import Result, result
-from splsr._core.classify import class_means, directions, whiten
+from splsr._core.classify import discriminant
 
 
 @result
@@ -81,7 +81,8 @@ class Discriminant(LinearClassifier):
     Attributes
     ----------
     prior : ndarray of shape (classes,)
-        Each class's share of the training samples.
+        The probability of each class before the scores are seen: by default its share of the
+        training samples.
     means : ndarray of shape (classes, components)
         The class means.
     scaling : ndarray of shape (components, directions)
@@ -94,21 +95,48 @@ class Discriminant(LinearClassifier):
     scaling: Floats
 
 
-def fit_lda(scores: Floats, codes: Indices, n_classes: int) -> Discriminant:
+def weighted_rows(
+    scores: Floats, codes: Indices, weights: Floats | None
+) -> tuple[Floats, Indices, Floats | None]:
+    """Drop the rows of weight 0."""
+    if weights is None:
+        return scores, codes, None
+    kept = weights > 0
+    return scores[kept], codes[kept], weights[kept]
+
+
+def fit_lda(
+    scores: Floats,
+    codes: Indices,
+    n_classes: int,
+    weights: Floats | None = None,
+    prior: Floats | None = None,
+) -> Discriminant:
     """Fit to an n x k matrix (k may be 0) and class numbers, in which every class occurs.
 
-    Whitening by the total covariance, not the pooled one, keeps the directions in which the
-    classes do not vary at all: they are the ones that classify best.
+    `weights` are frequencies, and `prior` replaces the classes' shares of them. Whitening by the
+    total covariance, not the pooled one, keeps the directions in which the classes do not vary at
+    all: they are the ones that classify best.
     """
-    center, basis, white = whiten(scores)
-    means, counts = class_means(scores, codes, n_classes)
-    white_scaling, centroids = directions(white, codes, n_classes)
-    scaling, prior = basis @ white_scaling, counts / len(codes)
-    return Discriminant(
-        center=center,
-        weights=scaling @ centroids.T,
-        offsets=np.log(prior) - 0.5 * np.square(centroids).sum(axis=1),
-        prior=prior,
-        means=means,
-        scaling=scaling,
+    scores, codes, weights = weighted_rows(scores, codes, weights)
+    center, shares, means, scaling, centroids, offsets = discriminant(
+        scores, codes, n_classes, weights
     )
+    slopes = scaling @ centroids
+    if prior is None:
+        prior = shares
+    else:
+        offsets += np.log(prior / shares)
+        if len(centroids) > 1:
+            scaling = scaling @ _axes_under(prior, centroids)
+    return Discriminant(
+        center=center, weights=slopes, offsets=offsets, prior=prior, means=means, scaling=scaling
+    )
+
+
+def _axes_under(prior: Floats, centroids: Floats) -> Floats:
+    """The rotation that orders the directions by the spread of the classes under this prior."""
+    centred = centroids - (centroids @ prior)[:, None]
+    axes = np.linalg.svd(centred * np.sqrt(prior), full_matrices=False)[0]
+    turned: Floats = axes * np.where(centred[:, 0] @ axes > 0, -1, 1)
+    return turned

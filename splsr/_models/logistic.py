@@ -1,15 +1,13 @@
 """Unpenalised logistic or multinomial regression on a few columns of scores."""
 
-import math
-
 import numpy as np
 
 from splsr._base.arrays import Floats, Indices
 from splsr._base.memory import require_memory
 from splsr._base.results import result
-from splsr._core.classify import fit_multinomial, whiten
-from splsr._input.classes import against_baseline
-from splsr._models.lda import LinearClassifier
+from splsr._core.classify import whiten
+from splsr._core.superpc import Multinomial, fit_multinomial
+from splsr._models.lda import LinearClassifier, weighted_rows
 
 
 @result
@@ -25,18 +23,29 @@ class Logistic(LinearClassifier):
     deviance: float
 
 
-def fit_logistic(scores: Floats, codes: Indices, n_classes: int) -> Logistic:
-    """Fit to an n x k matrix (k may be 0) and class numbers, in which every class occurs."""
-    center, basis, white = whiten(scores)
-    n, rank = white.shape
-    require_memory(2 * ((rank + 1) * n_classes) ** 2, f"a logistic model of {n_classes} classes")
-    design = np.empty((n, rank + 1), order="F")
-    design[:, 0], design[:, 1:] = 1 / math.sqrt(n), white
-    coefficients, deviance = fit_multinomial(design, codes, n_classes)
-    coefficients = against_baseline(coefficients)
+def fit_logistic(
+    scores: Floats,
+    codes: Indices,
+    n_classes: int,
+    weights: Floats | None = None,
+    prior: Floats | None = None,
+) -> Logistic:
+    """Fit to an n x k matrix (k may be 0) and class numbers, in which every class occurs.
+
+    `weights` are frequencies. `prior` replaces the classes' shares of them by Bayes' rule, which
+    moves only the intercepts.
+    """
+    scores, codes, weights = weighted_rows(scores, codes, weights)
+    center, basis, white = whiten(scores, weights)
+    size = (white.shape[1] + 1) * n_classes
+    require_memory(2 * size**2, f"a logistic model of {n_classes} classes")
+    coefficients, deviance = fit_multinomial(white, Multinomial(codes, weights))
+    if coefficients.shape[1] != n_classes:
+        raise ValueError(f"every class from 0 to {n_classes - 1} needs a sample, and no other")
+    offsets = coefficients[0]
+    if prior is not None:
+        shift = np.log(prior / np.bincount(codes, weights))
+        offsets = offsets + (shift - shift[0])
     return Logistic(
-        center=center,
-        weights=basis @ coefficients[1:],
-        offsets=coefficients[0] / math.sqrt(n),
-        deviance=deviance,
+        center=center, weights=basis @ coefficients[1:], offsets=offsets, deviance=deviance
     )

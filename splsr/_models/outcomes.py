@@ -9,7 +9,7 @@ import numpy as np
 
 from splsr._base.arrays import Floats, Indices, Labels
 from splsr._core import columns
-from splsr._core.superpc import likelihoods, scores
+from splsr._core import superpc as kernels
 
 # Times that differ by less than this share are tied in a Cox fit, as rounding made them differ.
 _SAME_TIME = 1e-10
@@ -47,11 +47,11 @@ class Outcome(ABC):
         """Whether these samples can show any association."""
 
     @abstractmethod
-    def scorer(self) -> scores.Scorer:
+    def scorer(self) -> kernels.Scorer:
         """The kernel for feature scores."""
 
     @abstractmethod
-    def likelihood(self) -> likelihoods.Likelihood:
+    def likelihood(self) -> kernels.Likelihood:
         """The kernel for fits."""
 
     def iterations(self, cox_limit: int) -> int:
@@ -84,11 +84,11 @@ class Regression(Outcome):
     def informative(self) -> bool:
         return len(self.samples) > 2 and self.standardized[2] > 0
 
-    def scorer(self) -> scores.Scorer:
-        return scores.SlopeScorer(self.standardized[0])
+    def scorer(self) -> kernels.Scorer:
+        return kernels.SlopeScorer(self.standardized[0])
 
-    def likelihood(self) -> likelihoods.Likelihood:
-        return likelihoods.Gaussian(self.standardized[0])
+    def likelihood(self) -> kernels.Likelihood:
+        return kernels.Gaussian(self.standardized[0])
 
     def iterations(self, cox_limit: int) -> int:
         return 2  # one step solves it, and the second removes rounding error
@@ -137,11 +137,11 @@ class Survival(Outcome):
         deaths[last] = np.diff(np.cumsum(status)[last], prepend=0)
         return status, deaths
 
-    def scorer(self) -> scores.Scorer:
-        return scores.CoxScorer(*self._events(0))
+    def scorer(self) -> kernels.Scorer:
+        return kernels.CoxScorer(*self._events(0))
 
-    def likelihood(self) -> likelihoods.Likelihood:
-        return likelihoods.Cox(*self._events(_SAME_TIME))
+    def likelihood(self) -> kernels.Likelihood:
+        return kernels.Cox(*self._events(_SAME_TIME))
 
 
 @dataclass(frozen=True)
@@ -169,11 +169,11 @@ class Classification(Outcome):
     def informative(self) -> bool:
         return len(self.samples) > 2 and bool(self.present.any())
 
-    def scorer(self) -> scores.Scorer:
-        return scores.ClassScorer(self.present)
+    def scorer(self) -> kernels.Scorer:
+        return kernels.ClassScorer(self.present)
 
-    def likelihood(self) -> likelihoods.Likelihood:
-        return likelihoods.Multinomial(self.present)
+    def likelihood(self) -> kernels.Likelihood:
+        return kernels.Multinomial(self.present)
 
     def iterations(self, cox_limit: int) -> int:
         return max(cox_limit, _LOGISTIC_ITERATIONS)

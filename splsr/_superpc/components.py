@@ -7,7 +7,7 @@ import numpy as np
 from splsr._base.arrays import Floats, Indices
 from splsr._base.errors import counted, warn
 from splsr._base.memory import require_memory
-from splsr._core.superpc.components import nested_components
+from splsr._core.superpc import nested_components
 from splsr._models.fitting import fit_outcome
 from splsr._models.outcomes import Outcome
 from splsr._models.standardize import standardize

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from splsr import ConvergenceWarning, SplsrWarning, superpc
-from splsr._core.superpc.components import nested_components
+from splsr._core.superpc import nested_components
 from support.superpc_oracle import TYPES, cohort, part
 
 every_type = pytest.mark.parametrize("type", TYPES)

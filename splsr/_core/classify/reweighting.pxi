@@ -1,11 +1,9 @@
-"""The iterations of `sgpls`: reweighted sparse PLS with Firth's correction, class after class."""
+# The iterations of `sgpls`: reweighted sparse PLS with Firth's correction, class after class.
 
 cimport cython
 from libc.math cimport INFINITY, exp, fabs, sqrt
 from libc.string cimport memcpy, memset
 
-from splsr._core.classify.leverage cimport Leverages
-from splsr._core.classify.weighted_pls cimport WeightedSparsePLS
 from splsr._core.columns cimport max_abs
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""The few leading eigenpairs of a Gram matrix."""
+# The few leading eigenpairs of a Gram matrix.
 
 from libc.math cimport fabs
 from scipy.linalg.cython_blas cimport dsyr
@@ -17,6 +17,13 @@ cdef Py_ssize_t LANCZOS_ORDER = 32
 cdef class Spectrum:
     """Work space for matrices of order up to `largest`."""
 
+    cdef Py_ssize_t wanted
+    cdef double[::1] values  # falling
+    cdef double[::1] vectors  # column-major, with as many rows as the last matrix
+    cdef double[::1] matrix, work
+    cdef int[::1] integer_work, support
+    cdef Lanczos lanczos
+
     def __init__(self, Py_ssize_t largest, Py_ssize_t wanted):
         if largest < 1 or wanted < 1:
             raise ValueError("sizes must be at least 1")
@@ -30,6 +37,8 @@ cdef class Spectrum:
     cdef Py_ssize_t decompose(
         self, Py_ssize_t n, const double* gram, Py_ssize_t stride
     ) except -1 nogil:
+        # Find the leading eigenpairs of an n x n Gram matrix, given its lower triangle. Returns how
+        # many stand above rounding error, at most `wanted`.
         cdef Py_ssize_t rank = 0, k
         if not (
             n >= LANCZOS_ORDER + 8 * self.wanted

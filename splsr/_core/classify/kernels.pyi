@@ -1,6 +1,18 @@
 from splsr._base.arrays import Floats, Indices
-from splsr._core.classify.leverage import Leverages
-from splsr._core.classify.weighted_pls import WeightedSparsePLS
+
+def whiten(x: Floats, weights: Floats | None = None) -> tuple[Floats, Floats, Floats]: ...
+def discriminant(
+    x: Floats, codes: Indices, n_classes: int, weights: Floats | None
+) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats]: ...
+
+class Leverages:
+    def __init__(self, basis: Floats) -> None: ...
+
+class CovarianceScreen:
+    def __init__(self, x: Floats) -> None: ...
+
+class WeightedSparsePLS:
+    def __init__(self, x: Floats, max_components: int) -> None: ...
 
 class Reweighting:
     sweeps: int

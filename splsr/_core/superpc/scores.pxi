@@ -1,8 +1,7 @@
-"""Each feature's own association with the outcome: a numerator and its standard deviation.
-
-x is features x samples, in any layout. Only `samples` are read, and the outcome is in their order.
-A standard deviation that does not exist is NaN, and its numerator is 0.
-"""
+# Each feature's own association with the outcome: a numerator and its standard deviation.
+#
+# x is features x samples, in any layout. Only `samples` are read, and the outcome is in their order.
+# A standard deviation that does not exist is NaN, and its numerator is 0.
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport NAN, copysign, sqrt
@@ -11,7 +10,6 @@ from libc.string cimport memset
 from splsr._core.blas cimport dot
 from splsr._core.columns cimport center
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.superpc.gather cimport check_indices, gather
 
 import numpy as np
 

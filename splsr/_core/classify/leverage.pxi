@@ -1,4 +1,4 @@
-"""The diagonal of the hat matrix of a weighted regression."""
+# The diagonal of the hat matrix of a weighted regression.
 
 cimport cython
 from libc.math cimport sqrt
@@ -13,6 +13,10 @@ cdef enum:
 @cython.final
 cdef class Leverages:
     """Work space for the leverages of one design, given as linearly independent columns."""
+
+    cdef const double[::1, :] basis
+    cdef double[::1, :] weighted
+    cdef double[::1] reflectors, work
 
     def __cinit__(self, const double[::1, :] basis):
         if not 1 <= basis.shape[1] <= basis.shape[0]:

@@ -1,9 +1,8 @@
-"""Finds the large entries of x.T @ u, mostly without a pass over x.
-
-The iterations of `sgpls` keep returning to nearly the same u. If u is within d of a multiple of
-an earlier one, each entry is within d * norm(column) of that multiple of the earlier entry. Only
-the entries that this leaves in doubt are computed, so the selection is that of the full product.
-"""
+# Finds the large entries of x.T @ u, mostly without a pass over x.
+#
+# The iterations of `sgpls` keep returning to nearly the same u. If u is within d of a multiple of
+# an earlier one, each entry is within d * norm(column) of that multiple of the earlier entry. Only
+# the entries that this leaves in doubt are computed, so the selection is that of the full product.
 
 cimport cython
 from libc.math cimport fabs, sqrt
@@ -35,6 +34,13 @@ cdef simd_index count_between(
 cdef class CovarianceScreen:
     """Remembers the latest full products, each for a unit vector."""
 
+    cdef const double[::1, :] x
+    cdef Py_ssize_t n, p, capacity, n_products
+    cdef double longest_column
+    cdef double[::1] work
+    cdef Py_ssize_t[::1] leaders
+    cdef double[:, ::1] directions, products
+
     def __cinit__(self, const double[::1, :] x):
         cdef Py_ssize_t n = x.shape[0], p = x.shape[1], j
         if min(n, p) < 1:
@@ -51,6 +57,8 @@ cdef class CovarianceScreen:
     cdef double compare(
         self, const double* u, double eta, double least, double* out, double* top
     ) noexcept nogil:
+        # Return max(eta * max(abs(x.T @ u)), least). Each entry of `out` is above that threshold in
+        # size exactly when the entry of x.T @ u is, and `top` receives the largest size.
         cdef Py_ssize_t j, slot = self._nearest(u), doubts = self.p
         cdef double error = 0, largest = 0, cut
         if slot >= 0:

@@ -1,4 +1,4 @@
-"""Lanczos's method: a few leading eigenpairs from some dozens of matrix-vector products."""
+# Lanczos's method: a few leading eigenpairs from some dozens of matrix-vector products.
 
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy
@@ -10,12 +10,16 @@ from splsr._core.vectors cimport project_out
 
 import numpy as np
 
-cdef double TOLERANCE = 1e-13  # a converged residual, relative to its eigenvalue
+cdef double RITZ_TOLERANCE = 1e-13  # a converged residual, relative to its eigenvalue
 cdef double EXHAUSTED = 1e-14  # a new direction this short, relative to the trace, is rounding
 
 
 cdef class Lanczos:
     """Work space for matrices of order up to `largest`."""
+
+    cdef Py_ssize_t wanted, most_steps
+    cdef double[::1] start, basis, diagonal, subdiagonal, ritz_values, ritz_vectors, work
+    cdef int[::1] integer_work
 
     def __init__(self, Py_ssize_t largest, Py_ssize_t wanted):
         self.wanted, self.most_steps = wanted, min(largest, 300 + 10 * wanted)
@@ -65,7 +69,7 @@ cdef class Lanczos:
             return False
         for k in range(self.wanted):
             if not fabs(self.subdiagonal[m - 1] * self.ritz_vectors[k * m + m - 1]) <= (
-                TOLERANCE * leading[k]
+                RITZ_TOLERANCE * leading[k]
             ):
                 return False
         return True
@@ -73,6 +77,9 @@ cdef class Lanczos:
     cdef bint run(
         self, Py_ssize_t n, const double* gram, Py_ssize_t stride, double* values, double* vectors
     ) except -1 nogil:
+        # Store the `wanted` leading eigenvalues, falling, and their column-major eigenvectors, for
+        # the lower triangle of a positive semi-definite matrix. Returns whether they converged. One
+        # start vector cannot see that an eigenvalue is repeated: the caller must check.
         cdef Py_ssize_t limit = min(n, self.most_steps), next_check = 14 + 4 * self.wanted, m, k
         cdef double* basis = &self.basis[0]
         cdef double trace = 0, length

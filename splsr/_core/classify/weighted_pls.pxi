@@ -1,20 +1,26 @@
-"""Sparse PLS of one response with case weights: the inner step of `sgpls`."""
+# Sparse PLS of one response with case weights: the inner step of `sgpls`.
 
 cimport cython
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy, memset
 
 from splsr._core.blas cimport axpy, dot, gemv, scal
-from splsr._core.classify.screen cimport CovarianceScreen
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.spls.design cimport TIED
-from splsr._core.spls.products cimport multiply
+from splsr._core.simd cimport simd_void
 from splsr._core.vectors cimport project_out
 
 import numpy as np
 
 # Shares of their first values below which covariances and scores are rounding noise.
 cdef double COVARIANCE_NOISE = 1e-13, SCORE_NOISE = 1e-10
+# A covariance within this share of the threshold is on it, whatever the rounding.
+cdef double TIED = 1e-12
+
+
+cdef simd_void multiply(Py_ssize_t n, const double* a, const double* b, double* out) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        out[i] = a[i] * b[i]
 
 
 @cython.final
@@ -24,6 +30,21 @@ cdef class WeightedSparsePLS:
     Rows are multiplied by the roots of their weights, which leaves plain PLS without centring.
     x is never deflated: its deflated part is orthogonal to the residual, and so adds nothing.
     """
+
+    cdef const double[::1, :] x
+    cdef Py_ssize_t n, p, max_components
+
+    # The last fit. Entries for columns follow the order of `active`, which is the order of joining.
+    cdef Py_ssize_t n_active, n_components
+    cdef Py_ssize_t[::1] active
+    cdef double[::1] slopes, residual
+    cdef double[:, ::1] weights, rotations
+
+    cdef CovarianceScreen screen
+    cdef unsigned char[::1] is_active
+    cdef double[::1] response, covariances, work, overlaps
+    cdef double[:, ::1] columns, scores
+    cdef double first_score_norm
 
     def __cinit__(self, const double[::1, :] x, Py_ssize_t max_components):
         cdef Py_ssize_t n = x.shape[0], p = x.shape[1]

@@ -1,12 +1,10 @@
-"""Maximise an outcome model's likelihood, for many small designs in one call."""
+# Maximise an outcome model's likelihood, for many small designs in one call.
 
 from libc.math cimport NAN, fabs, isnan
 from libc.string cimport memcpy, memset
 
 from splsr._core.columns cimport center, max_abs
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.superpc.gather cimport check_indices, gather
-from splsr._core.superpc.likelihoods cimport Likelihood
 
 import numpy as np
 
@@ -113,22 +111,30 @@ cdef class Newton:
             for j in range(k):
                 self.design[i * width + self.first + j] = self.columns[j, i]
 
+    cdef void start(self, Py_ssize_t width) noexcept nogil:
+        # Choose the first trial point. `null_loglik` is the log-likelihood there.
+        memset(&self.trial[0], 0, width * self.likelihood.n_predictors * sizeof(double))
+
+    cdef bint finished(self, double loglik, Py_ssize_t steps) noexcept nogil:
+        # Whether a trial point with this log-likelihood is the last.
+        return fabs(loglik - self.loglik) <= TOLERANCE * max(fabs(self.loglik), 1)
+
     cdef int fit(self, Py_ssize_t k) except -1 nogil:
         # Fit the first k loaded columns.
         cdef Py_ssize_t q = self.likelihood.n_predictors, width = k + self.first, m = width * q
-        cdef Py_ssize_t j, first_rank, rank, failures = 0, _
+        cdef Py_ssize_t j, first_rank, rank, failures = 0, steps
         cdef double loglik, length = 1
         cdef bint converged
         self.lay_out(k)
-        memset(&self.trial[0], 0, m * sizeof(double))
+        self.start(width)
         self.null_loglik = self.evaluate(width, m)
         first_rank = rank = self.accept(m, self.null_loglik, 0)
-        for _ in range(self.iter_max):
+        for steps in range(1, self.iter_max + 1):
             check_interrupt()
             for j in range(m):
                 self.trial[j] = self.beta[j] + length * self.step[j]
             loglik = self.evaluate(width, m)
-            converged = fabs(loglik - self.loglik) <= TOLERANCE * max(fabs(self.loglik), 1)
+            converged = self.finished(loglik, steps)
             if converged or loglik >= self.loglik:
                 rank, length, failures = self.accept(m, loglik, first_rank), 1, 0
                 if converged:

@@ -1,8 +1,8 @@
-"""Orthonormal coordinates for centred columns, by Gram-Schmidt."""
+# Orthonormal coordinates for centred columns, by Gram-Schmidt.
 
 from libc.math cimport sqrt
 
-from splsr._core.blas cimport dot, gemv, scal
+from splsr._core.blas cimport axpy, dot, gemv, nrm2, scal
 from splsr._core.columns cimport center
 from splsr._core.interrupt cimport check_interrupt
 from splsr._core.vectors cimport project_out
@@ -37,25 +37,48 @@ cdef bint append(
     return True
 
 
-def whiten(const double[:, :] x):
+cdef double weigh(Py_ssize_t n, const double* roots, double* column, double* mean) noexcept nogil:
+    # Centre a column on its weighted mean, multiply it by the weights' roots, and return its norm.
+    cdef Py_ssize_t i
+    cdef double shift
+    for i in range(n):
+        column[i] *= roots[i]
+    shift = dot(n, roots, column) / dot(n, roots, roots)
+    axpy(n, -shift, roots, column)
+    mean[0] += shift
+    return nrm2(n, column)
+
+
+def whiten(const double[:, :] x, const double[::1] weights=None):
     """Return `mean`, `basis` and the orthonormal columns `(x - mean) @ basis`.
 
-    Constant and redundant columns are left out, whatever their units.
+    Constant and redundant columns are left out, whatever their units. With positive `weights`
+    for the rows, the mean and the inner product are the weighted ones.
     """
     cdef Py_ssize_t n = x.shape[0], p = x.shape[1], rank = 0, i, j
     if n == 0:
         raise ValueError("x has no rows")
+    if weights is not None and weights.shape[0] != n:
+        raise ValueError("there must be a weight for each row")
+    cdef const double[::1] roots = None if weights is None else np.sqrt(weights)
     mean_array = np.empty(p)
     basis_array, white_array = np.zeros((min(n, p), p)), np.empty((min(n, p), n))
     cdef double[::1] mean = mean_array, overlaps = np.empty(p)
     cdef double[:, ::1] basis = basis_array, white = white_array
-    cdef double sd
+    cdef double sd, norm
     with nogil:
         for j in range(p):
             check_interrupt()
             for i in range(n):
                 white[rank, i] = x[i, j]
             sd = center(n, &white[rank, 0], &mean[j])
+            norm = sd * sqrt(n - 1)
+            if sd > 0 and weights is not None:
+                norm = weigh(n, &roots[0], &white[rank, 0], &mean[j])
             if sd > 0 and rank < n - 1:
-                rank += append(white, basis, rank, j, sd * sqrt(n - 1), &overlaps[0])
+                rank += append(white, basis, rank, j, norm, &overlaps[0])
+        if weights is not None:
+            for j in range(rank):
+                for i in range(n):
+                    white[j, i] /= roots[i]
     return mean_array, basis_array[:rank].T, white_array[:rank].T

@@ -1,9 +1,8 @@
-"""Principal components of nested sets of features.
-
-The sets are prefixes of one list. While a set has no more features than there are samples, its
-Gram matrix is a corner of one features x features matrix. Larger sets add their new features to
-one samples x samples matrix. Either way every feature is multiplied out once.
-"""
+# Principal components of nested sets of features.
+#
+# The sets are prefixes of one list. While a set has no more features than there are samples, its
+# Gram matrix is a corner of one features x features matrix. Larger sets add their new features to
+# one samples x samples matrix. Either way every feature is multiplied out once.
 
 from libc.math cimport NAN, sqrt
 from libc.string cimport memcpy
@@ -11,8 +10,6 @@ from libc.string cimport memcpy
 from splsr._core.blas cimport gemm, scal, syrk
 from splsr._core.columns cimport center
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.superpc.gather cimport check_indices, gather, prefetch_start
-from splsr._core.superpc.spectrum cimport Spectrum
 
 import numpy as np
 

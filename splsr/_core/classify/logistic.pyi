@@ -1,3 +1,0 @@
-from splsr._base.arrays import Floats, Indices
-
-def fit_multinomial(design: Floats, codes: Indices, n_classes: int) -> tuple[Floats, float]: ...

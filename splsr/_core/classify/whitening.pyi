@@ -1,3 +1,0 @@
-from splsr._base.arrays import Floats
-
-def whiten(x: Floats) -> tuple[Floats, Floats, Floats]: ...

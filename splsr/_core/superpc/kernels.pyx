@@ -1,0 +1,11 @@
+"""The kernels of supervised principal components, and the outcome models that others share."""
+
+include "gather.pxi"
+include "scores.pxi"
+include "lanczos.pxi"
+include "spectrum.pxi"
+include "components.pxi"
+include "likelihoods.pxi"
+include "newton.pxi"
+include "cox.pxi"
+include "multinomial.pxi"
