@@ -1,15 +1,22 @@
 """Class labels: any labels in, the same labels out."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
-from splsr._base.errors import counted, listed, quoted
+from splsr._base.errors import counted, listed, quoted, warn
 from splsr._base.labels import labelled, trimmed
+from splsr._input.containers import to_pandas
 from splsr._input.diagnosis import label_at
-from splsr._input.tables import Table, as_table, check_paired, to_pandas
+from splsr._input.matching import as_number
+from splsr._input.strays import warn_of_strays
+from splsr._input.tables import Table, as_table, check_paired
+
+# Not "none" or "-", which are common names of classes.
+_MISSING_MARKS = {"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "?", "."}
 
 
 @dataclass(frozen=True)
@@ -19,6 +26,12 @@ class Classes:
     codes: Indices
     levels: Labels
     rows: Labels = None
+
+    def as_numbers(self) -> Floats:
+        """One column: the labels if they are numbers, or else their codes."""
+        is_numeric = self.levels.dtype.kind in "iuf"
+        values = np.asarray(self.levels)[self.codes] if is_numeric else self.codes
+        return values.astype(np.float64)[:, None]
 
 
 def as_labels(y: Data, name: str, noun: str = "class labels") -> tuple[Labelled, Labels]:
@@ -60,7 +73,44 @@ def as_classes(y: Data, name: str = "y") -> Classes:
                 f"{name} has the label {quoted(level)}, which differs from {quoted(label)} only "
                 f"by spaces. Remove them with {name}.str.strip()"
             )
+    _warn_of_odd_classes(bare, np.bincount(codes), name)
     return Classes(codes.astype(np.intp), levels, rows)
+
+
+def _warn_of_odd_classes(levels: list[Any], sizes: Indices, name: str) -> None:
+    numbers = [as_number(level) for level in levels]
+    n_single = np.count_nonzero(sizes == 1)
+    is_measured = None not in numbers and (
+        (len(levels) > 10 and n_single > 1)
+        or (len(levels) > 20 and any(number % 1 for number in numbers if number))
+    )
+    if is_measured or len(levels) > max(sizes.sum() / 2, 5):
+        warn(
+            f"{name} has {len(levels)} classes among {sizes.sum()} samples ({listed(levels, 3)}), "
+            "so it looks like a measurement or IDs. Fit a measurement by regression, or cut it "
+            "into a few classes"
+        )
+        return
+    seen: dict[Any, Any] = {}
+    for level, number in zip(levels, numbers, strict=True):
+        key = " ".join(str(level).casefold().split()) if number is None else number
+        if level in _MISSING_MARKS:
+            warn(
+                f"{name} has the label {quoted(level)}, which looks like a missing value, but is "
+                "fitted as a class. Drop those rows, or rename it"
+            )
+        elif key in seen and not _are_genotypes(levels):
+            warn(
+                f"{name} has the labels {quoted(seen[key])} and {quoted(level)}, which differ only "
+                "by case or spelling, but are fitted as two classes. If they are one, spell them "
+                f"alike, as with {name}.str.lower()"
+            )
+        seen[key] = level
+
+
+def _are_genotypes(levels: list[Any]) -> bool:
+    """AA, Aa and aa differ by case on purpose."""
+    return all(isinstance(g, str) and len(g) == 2 and len(set(g.lower())) == 1 for g in levels)
 
 
 def as_x_classes(
@@ -76,6 +126,9 @@ def as_x_classes(
     predictors = as_table(x, x_name, allow_missing=allow_missing, keep_float32=keep_float32)
     classes = as_classes(y, y_name)
     check_paired(predictors, classes.codes.shape, classes.rows, x_name, y_name)
+    warn_of_strays(
+        predictors.values, predictors.rows, predictors.columns, classes.as_numbers(), x_name
+    )
     return predictors, classes
 
 

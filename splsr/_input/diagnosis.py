@@ -134,20 +134,39 @@ def describe_non_finite(values: Floats, rows: Labels, columns: Labels, name: str
 
 
 def describe_misalignment(
-    left: list[object], right: list[object], position: int, first: str, second: str
+    first_labels: Labels,
+    second_labels: Labels,
+    left: list[object],
+    right: list[object],
+    position: int,
+    first: str,
+    second: str,
 ) -> str:
-    """Say how the labels of the arguments `first` and `second` disagree, and how to mend that."""
-    is_axis = first.endswith((".index", ".columns"))
-    unshared = sorted(set(left) ^ set(right), key=str)
+    """Say how the labels of the arguments `first` and `second` disagree, and how to mend that.
+
+    `left` and `right` are those labels in a common spelling.
+    """
+    in_first = dict(zip(left, first_labels, strict=True))
+    in_second = dict(zip(right, second_labels, strict=True))
+    unshared = [label for key, label in in_first.items() if key not in in_second]
+    unshared += [label for key, label in in_second.items() if key not in in_first]
     if unshared:
         fault = f"hold different labels: only one of them has {listed(unshared)}"
         fix = f'Keep the shared ones with {first}.align({second}, join="inner", axis=0)'
     else:
         fault = (
             f"hold the same labels in a different order: position {position} is "
-            f"{quoted(left[position])} in {first} and {quoted(right[position])} in {second}"
+            f"{quoted(first_labels[position])} in {first} and "
+            f"{quoted(second_labels[position])} in {second}"
         )
         fix = f"Align them with {second}.loc[{first}.index]"
-    if is_axis:
+    if first.endswith((".index", ".columns")):
         fix = f"Reorder each axis of {second} to follow {first}, with .loc"
+    for key, label in in_first.items():
+        if in_second.get(key, label) != label:
+            fix = (
+                f"They are also spelled differently, such as {quoted(label)} and "
+                f"{quoted(in_second[key])}: spell them alike first. {fix}"
+            )
+            break
     return f"{first} and {second} {fault}. {fix}, or pass arrays to pair them by position"

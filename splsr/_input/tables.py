@@ -1,17 +1,19 @@
 """The door: turn whatever users pass into finite float64 arrays and their labels."""
 
 import math
-import sys
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from splsr._base.arrays import Data, Floats, Labels
-from splsr._base.labels import trimmed
+from splsr._base.errors import quoted, warn
 from splsr._base.memory import require_memory
 from splsr._core.columns import largest_magnitude
 from splsr._input import diagnosis
+from splsr._input.containers import densified, is_sparse, to_pandas
+from splsr._input.matching import comparable, may_be_the_same, numbers_in
+from splsr._input.strays import warn_of_strays
 
 BLAS_AXIS_LIMIT = 2**31 - 1
 # Sums of squares of larger values overflow.
@@ -33,21 +35,8 @@ class Table:
         return self.values.shape[:1] if self.is_vector else self.values.shape
 
 
-def to_pandas(data: Data) -> Data:
-    """Convert polars and Arrow tables and mappings of columns; leave all else as it is."""
-    library = type(data).__module__.partition(".")[0]
-    if library == "polars":
-        if hasattr(data, "collect"):
-            data = data.collect()
-        if not hasattr(data, "columns"):
-            return pd.Series(data.to_numpy(), name=data.name or None)
-        return pd.DataFrame(data.to_numpy(), columns=data.columns, copy=False)
-    if library == "pyarrow":
-        return data.to_pandas()
-    return pd.DataFrame(data) if isinstance(data, dict) else data
-
-
-def _frame_values(frame: pd.DataFrame, name: str, keep_float32: bool = False) -> Floats:
+def frame_values(frame: pd.DataFrame, name: str, keep_float32: bool = False) -> Floats:
+    """The numbers in a frame, with NaN for those that are missing. Text is refused."""
     dtypes = frame.dtypes.tolist()
     if keep_float32 and set(dtypes) == {np.dtype(np.float32)}:
         return frame.to_numpy()
@@ -63,10 +52,8 @@ def _frame_values(frame: pd.DataFrame, name: str, keep_float32: bool = False) ->
 
 
 def _array_values(data: Data, name: str, keep_float32: bool) -> Floats:
-    sparse = sys.modules.get("scipy.sparse")
-    if sparse and sparse.issparse(data):
-        require_memory(math.prod(data.shape), f"making the sparse {name} dense")
-        data = data.astype(np.float64).toarray()
+    if is_sparse(data):
+        data = densified(data, name)
     if isinstance(data, np.ma.MaskedArray):
         data = np.ma.filled(data.astype(np.float64), np.nan)
     try:
@@ -81,7 +68,7 @@ def _array_values(data: Data, name: str, keep_float32: bool) -> Floats:
         raise TypeError(f"{name} is a structured array: pass pandas.DataFrame({name})")
     if array.dtype.kind not in "biuf":
         cells = array if array.dtype.kind in "mM" else np.asarray(data, dtype=object)
-        return _frame_values(pd.DataFrame(cells), name).reshape(array.shape)
+        return frame_values(pd.DataFrame(cells), name).reshape(array.shape)
     if keep_float32 and array.dtype == np.float32:
         return array
     if array.dtype != np.float64 or not array.flags.forc:
@@ -99,6 +86,48 @@ def _magnitude(values: Floats, allow_missing: bool) -> float:
     return largest_magnitude(values.ravel("K"))
 
 
+def read_table(data: Data, name: str, keep_float32: bool = False) -> Table:
+    """Read a matrix, or a vector as its one column, whose numbers may yet be missing."""
+    data = to_pandas(data)
+    rows = columns = None
+    if isinstance(data, pd.DataFrame | pd.Series):
+        is_vector = isinstance(data, pd.Series)
+        frame = data.to_frame() if isinstance(data, pd.Series) else data
+        rows = frame.index
+        columns = None if is_vector and data.name is None else frame.columns
+        diagnosis.refuse_unsplit(frame, name)
+        values = frame_values(frame, name, keep_float32)
+        diagnosis.refuse_row_numbers(frame.columns, name)
+    else:
+        values = _array_values(data, name, keep_float32)
+        is_vector = values.ndim == 1
+        values = values[:, None] if is_vector else values
+    if values.size == 0:
+        raise ValueError(f"{name} is empty: its shape is {values.shape}")
+    if max(values.shape) > BLAS_AXIS_LIMIT:
+        raise ValueError(f"{name} has shape {values.shape}; BLAS allows {BLAS_AXIS_LIMIT} an axis")
+    if not (values.flags.forc and values.flags.aligned):
+        values = values.copy("F")
+    return Table(values, rows, columns, is_vector)
+
+
+def check_values(
+    table: Table, name: str, *, largest: float = LARGEST_VALUE, allow_missing: bool = False
+) -> None:
+    """Refuse numbers that are missing, infinite or too large."""
+    values, rows, columns = table.values, table.rows, table.columns
+    magnitude = _magnitude(values, allow_missing)
+    if not math.isfinite(magnitude):
+        faulty = np.where(np.isnan(values), 0, values) if allow_missing else values
+        raise ValueError(diagnosis.describe_non_finite(faulty, rows, columns, name))
+    if magnitude > largest:
+        position = int(np.fmax.reduce(np.abs(values), initial=0).argmax())
+        raise ValueError(
+            f"{name} reaches {magnitude:.3g} in column {diagnosis.label_at(columns, position)}; "
+            f"rescale it below {largest:g}"
+        )
+
+
 def as_table(
     data: Data,
     name: str,
@@ -111,38 +140,9 @@ def as_table(
 
     With `allow_missing` the values may hold NaN, and with `keep_float32` they may be float32.
     """
-    data = to_pandas(data)
-    rows = columns = None
-    if isinstance(data, pd.DataFrame | pd.Series):
-        is_vector = isinstance(data, pd.Series)
-        frame = data.to_frame() if isinstance(data, pd.Series) else data
-        rows = frame.index
-        columns = None if is_vector and data.name is None else frame.columns
-        diagnosis.refuse_unsplit(frame, name)
-        values = _frame_values(frame, name, keep_float32)
-        diagnosis.refuse_row_numbers(frame.columns, name)
-    else:
-        values = _array_values(data, name, keep_float32)
-        is_vector = values.ndim == 1
-        values = values[:, None] if is_vector else values
-    if values.size == 0:
-        raise ValueError(f"{name} is empty: its shape is {values.shape}")
-    if max(values.shape) > BLAS_AXIS_LIMIT:
-        raise ValueError(f"{name} has shape {values.shape}; BLAS allows {BLAS_AXIS_LIMIT} an axis")
-    if not (values.flags.forc and values.flags.aligned):
-        values = values.copy("F")
-    magnitude = _magnitude(values, allow_missing)
-    if not math.isfinite(magnitude):
-        faulty = np.where(np.isnan(values), 0, values) if allow_missing else values
-        raise ValueError(diagnosis.describe_non_finite(faulty, rows, columns, name))
-    if magnitude > largest:
-        column = diagnosis.label_at(
-            columns, int(np.fmax.reduce(np.abs(values), initial=0).argmax())
-        )
-        raise ValueError(
-            f"{name} reaches {magnitude:.3g} in column {column}; rescale it below {largest:g}"
-        )
-    return Table(values, rows, columns, is_vector)
+    table = read_table(data, name, keep_float32)
+    check_values(table, name, largest=largest, allow_missing=allow_missing)
+    return table
 
 
 def as_vector(data: Data, name: str, *, largest: float = LARGEST_VALUE) -> Table:
@@ -157,14 +157,35 @@ def check_same_order(first: Labels, second: Labels, first_name: str, second_name
     """Refuse to pair two equally long sets of samples by position when their labels disagree."""
     if first is None or second is None or first.equals(second):
         return
-    left, right, names = trimmed(first), trimmed(second), (first_name, second_name)
-    shared = set(left) & set(right)
-    # Row numbers that overlap only in part are left over from filtering and identify nothing.
-    if "i" in (first.dtype.kind, second.dtype.kind) and set(left) != set(right):
+    left, right = comparable(first, second, loosely=True)
+    # Default row numbers identify nothing, unless the other side is those numbers reordered.
+    if set(left) != set(right) and (_counts_from_zero(first) or _counts_from_zero(second)):
         return
-    for position, (a, b) in enumerate(zip(left, right, strict=True)):
-        if a != b and (a in shared or b in shared):
-            raise ValueError(diagnosis.describe_misalignment(left, right, position, *names))
+    shared = set(left) & set(right)
+    unequal = [i for i, (a, b) in enumerate(zip(left, right, strict=True)) if a != b]
+    for i in unequal:
+        if left[i] in shared or right[i] in shared:
+            names = first_name, second_name
+            raise ValueError(diagnosis.describe_misalignment(first, second, left, right, i, *names))
+    doubtful = next((i for i in unequal if not may_be_the_same(left[i], right[i])), None)
+    if doubtful is None:
+        return
+    # Beside IDs, numbers are mostly row numbers that filtering has left.
+    are_of_a_kind = (first.dtype.kind in "iu") == (second.dtype.kind in "iu")
+    if shared or are_of_a_kind or set(map(numbers_in, left)) == set(map(numbers_in, right)):
+        warn(
+            f"{first_name} and {second_name} are paired by position, although their labels "
+            f"differ: position {doubtful} is {quoted(first[doubtful])} in one and "
+            f"{quoted(second[doubtful])} in the other. Give both the same labels, or pass arrays "
+            "if the order is right"
+        )
+
+
+def _counts_from_zero(labels: Labels) -> bool:
+    """Whether these are default row numbers, which AnnData keeps as text."""
+    if labels.dtype.kind in "iu":
+        return bool(labels.equals(pd.RangeIndex(len(labels))))
+    return all(label == str(i) for i, label in enumerate(labels))
 
 
 def check_paired(
@@ -203,4 +224,5 @@ def as_xy(
     check_paired(predictors, responses.shape, responses.rows, x_name, y_name)
     if len(predictors.values) < 2:
         raise ValueError(f"{x_name} has one row, but fitting needs at least 2")
+    warn_of_strays(predictors.values, predictors.rows, predictors.columns, responses.values, x_name)
     return predictors, responses

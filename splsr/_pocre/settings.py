@@ -7,12 +7,13 @@ from itertools import count
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from splsr._base import parameters
 from splsr._base.arrays import Data, Indices
 from splsr._base.errors import quoted, warn
-from splsr._base.labels import trimmed
 from splsr._core.pocre import Rule
+from splsr._input.matching import comparable
 from splsr._input.tables import Table, as_xy
 
 PENALTIES = ("ebtz", "ebt", "l1", "scad", "mcp")
@@ -46,9 +47,12 @@ class Penalty:
 def check_data(y: Data, x: Data) -> tuple[Table, Table]:
     """Check the data and return x, then y. Warn if the caller seems to have swapped them."""
     predictors, responses = as_xy(x, y)
-    n, q = responses.values.shape
-    if predictors.is_vector and q > n:
-        warn(f"y has {q} columns and x is a vector. POCRE takes y first, as in R: pocre(y, x)")
+    p, q = predictors.values.shape[1], responses.values.shape[1]
+    if q >= (4 if p == 1 else max(4 * p, 10)):
+        warn(
+            f"y has {q} columns and x has {p}, so they look swapped. POCRE takes y first, as in R: "
+            "pocre(y, x)"
+        )
     return predictors, responses
 
 
@@ -95,13 +99,16 @@ def column_positions(columns: Any, name: str, x: Table) -> Indices:
     items = parameters.one_or_several(columns)
     if len(items) == p and all(isinstance(item, bool | np.bool_) for item in items):
         return np.flatnonzero(items)
-    names = [] if x.columns is None else trimmed(x.columns)
+    known = pd.Index([]) if x.columns is None else x.columns
+    wanted, names = comparable(pd.Index(items, dtype=object), known)
     positions = []
-    for item in items:
-        if not isinstance(item, str):
+    for item, name_of_item in zip(items, wanted, strict=True):
+        matches = names.count(name_of_item)
+        # A number is a position if it can be one, and else a name such as a wavelength.
+        if not isinstance(item, str) and (not matches or item in range(p)):
             positions.append(parameters.integer(item, name, 0, p - 1, "a column of x"))
-        elif (matches := names.count(item.strip())) == 1:
-            positions.append(names.index(item.strip()))
+        elif matches == 1:
+            positions.append(names.index(name_of_item))
         else:
             raise ValueError(
                 f"{name} holds {quoted(item)}, but x has {matches or 'no'} columns of that name"

@@ -7,14 +7,16 @@ import pandas as pd
 
 from splsr._base.arrays import Indices, Labels
 from splsr._base.errors import counted, listed
-from splsr._base.labels import trimmed
+from splsr._input.containers import to_pandas
+from splsr._input.matching import comparable, is_numbering
 
 
 def name_order(labels: Labels, columns: Labels) -> Indices | None:
     """Where each column is among `labels`; None unless they are the same names, reordered."""
     if labels is None or columns is None or labels.equals(columns):
         return None
-    wanted, position = trimmed(columns), {name: j for j, name in enumerate(trimmed(labels))}
+    given, wanted = comparable(labels, columns)
+    position = {name: j for j, name in enumerate(given)}
     if not (len(labels) == len(position) == len(wanted) and position.keys() == set(wanted)):
         return None
     return np.array([position[name] for name in wanted])
@@ -25,6 +27,7 @@ def per_column(values: Any, name: str, columns: Labels, p: int) -> list[Any]:
     if isinstance(values, dict):
         values = pd.Series(list(values.values()), pd.Index(list(values), dtype=object))
         columns = pd.RangeIndex(p) if columns is None else columns
+    values = to_pandas(values)
     if isinstance(values, str) or not np.iterable(values):
         return [values]
     shape = getattr(values, "shape", ())
@@ -35,9 +38,9 @@ def per_column(values: Any, name: str, columns: Labels, p: int) -> list[Any]:
         order = name_order(values.index, columns)
         if order is not None:
             return [items[j] for j in order]
-        given = set(trimmed(values.index))
-        absent = [label for label in trimmed(columns) if label not in given]
-        if absent and not isinstance(values.index, pd.RangeIndex):
+        given, wanted = comparable(values.index, columns)
+        absent = [columns[j] for j in np.flatnonzero(~pd.Series(wanted).isin(given))]
+        if absent and not is_numbering(values.index):
             raise ValueError(f"{name} has no value for {listed(absent)}")
     if len(items) not in (1, p):
         raise ValueError(

@@ -8,7 +8,7 @@ import numpy as np
 from splsr._base.arrays import Data, Floats, Labels
 from splsr._base.errors import counted
 from splsr._base.memory import require_memory
-from splsr._input.tables import Table, as_table
+from splsr._input.tables import Table, as_table, check_same_order
 from splsr._ppls.factors import BandedPenalty, DensePenalty, Penalty, SparsePenalty
 from splsr._ppls.naming import name_order
 from splsr._ppls.symmetry import symmetrised
@@ -53,7 +53,9 @@ def _in_order_of(columns: Labels, table: Table) -> Floats:
     values = table.values
     for axis, labels in enumerate((table.rows, table.columns)):
         order = name_order(labels, columns)
-        if order is not None:
+        if order is None:
+            check_same_order(columns, labels, "X.columns", "P")
+        else:
             values = values.take(order, axis)
     return values
 

@@ -7,19 +7,21 @@ from typing import Any
 import numpy as np
 from pandas.api.types import infer_dtype
 
-from splsr._base.arrays import Data, Floats, Indices, Labels
+from splsr._base.arrays import Floats, Indices, Labels
 from splsr._base.errors import listed
 from splsr._base.memory import require_memory
-from splsr._input import diagnosis
-from splsr._input.classes import as_classes
-from splsr._input.tables import Table, as_vector, check_same_order, to_pandas
+from splsr._input.classes import as_classes, as_labels
+from splsr._input.containers import is_sparse, to_pandas
+from splsr._input.strays import warn_of_strays
+from splsr._input.survival import survival_of
+from splsr._input.tables import as_vector, check_same_order
 from splsr._models.outcomes import Classification, Outcome, Regression, Survival
 from splsr._superpc.features import (
     LAYOUT,
     Expression,
     as_expression,
-    positions_in,
-    without_unknown_rows,
+    as_new_expression,
+    needed_features,
 )
 
 
@@ -74,7 +76,11 @@ def as_outcome(data: Any, type: str, name: str) -> tuple[Outcome, Labels]:
         table = as_vector(y, f"{name}['y']")
         outcome, rows = Regression(np.arange(len(table.values)), table.values[:, 0]), table.rows
     else:
-        outcome, rows = _as_survival(y, status, name)
+        survival = survival_of(y, status, f"{name}['y']", f"{name}['censoring_status']")
+        if not survival.status.any():
+            raise ValueError(f"{name} has no events: every censoring_status is 0")
+        outcome = Survival(np.arange(len(survival)), survival.time, survival.status)
+        rows = survival.rows
     if not outcome.informative:
         constant = isinstance(outcome, Regression) and len(outcome.samples) > 2
         found = ", but y is constant" if constant else ""
@@ -82,38 +88,21 @@ def as_outcome(data: Any, type: str, name: str) -> tuple[Outcome, Labels]:
     return outcome, rows
 
 
-def _first(table: Table, wrong: Any) -> str:
-    position = int(wrong.argmax())
-    return f"{table.values[position, 0]:g} at row {diagnosis.label_at(table.rows, position)}"
-
-
-def _as_survival(y: Data, censoring_status: Data, name: str) -> tuple[Survival, Labels]:
-    y_name, status_name = f"{name}['y']", f"{name}['censoring_status']"
-    times, states = as_vector(y, y_name), as_vector(censoring_status, status_name)
-    time, status = times.values[:, 0], states.values[:, 0]
-    if len(time) != len(status):
-        raise ValueError(f"{y_name} has {len(time)} values, but {status_name} has {len(status)}")
-    check_same_order(times.rows, states.rows, y_name, status_name)
-    if (time < 0).any():
-        raise ValueError(f"{y_name} holds a negative survival time: {_first(times, time < 0)}")
-    unknown = (status != 0) & (status != 1)
-    if unknown.any():
-        hint = ". For R's coding as 1 and 2, subtract 1" if set(status) <= {1, 2} else ""
-        raise ValueError(
-            f"{status_name} must be 1 (event) or 0 (censored), "
-            f"but is {_first(states, unknown)}{hint}"
-        )
-    if not status.any():
-        raise ValueError(f"{name} has no events: every censoring_status is 0")
-    rows = states.rows if times.rows is None else times.rows
-    return Survival(np.arange(len(time)), time, status), rows
-
-
 def as_cohort(data: Any, type: str, name: str, trained: Labels = None) -> Cohort:
     """Check features and outcome together. `trained` names the features that can matter."""
-    given = entry(data, "x", name)
+    if trained is not None:
+        return _paired(_new_samples(data, name, trained), data, type, name)
+    x = as_expression(entry(data, "x", name), data.get("featurenames"), f"{name}['x']")
+    cohort = _paired(x, data, type, name)
+    y = to_pandas(data["y"])
+    numbers = as_labels(y, "y")[0].factorize()[0] if type == Classification.type else y
+    column = np.asarray(numbers, np.float64).reshape(-1, 1)
+    warn_of_strays(x.values.T, x.samples, x.names, column, f"{name}['x']")
+    return cohort
+
+
+def _paired(x: Expression, data: Any, type: str, name: str) -> Cohort:
     outcome, rows = as_outcome(data, type, name)
-    x = _expression(given, data.get("featurenames"), f"{name}['x']", trained)
     (p, n), n_outcomes = x.values.shape, len(outcome.samples)
     samples_in_rows = rows is not None and x.features is not None and x.features.equals(rows)
     if n != n_outcomes or (samples_in_rows and not rows.equals(x.samples)):
@@ -126,34 +115,30 @@ def as_cohort(data: Any, type: str, name: str, trained: Labels = None) -> Cohort
     return Cohort(x, outcome)
 
 
-def _expression(x: Data, featurenames: Any, name: str, trained: Labels) -> Expression:
-    if featurenames is None:
-        x = without_unknown_rows(x, trained)
-    return as_expression(x, featurenames, name)
+def _new_samples(data: Any, name: str, trained: Labels) -> Expression:
+    given = entry(data, "x", name)
+    return as_new_expression(given, data.get("featurenames"), f"{name}['x']", trained)
 
 
 def matched_cohort(
     data: Any, type: str, name: str, trained: Labels, n_features: int, needed: Indices | None = None
 ) -> Cohort:
     """A cohort with just the training features `needed` (default: all), in that order."""
-    cohort = as_cohort(data, type, name, trained)
-    needed = np.arange(n_features) if needed is None else needed
-    positions = positions_in(cohort.x, f"{name}['x']", trained, n_features, needed)
-    return Cohort(cohort.x.take(positions), cohort.outcome)
+    cohort = _paired(_new_samples(data, name, trained), data, type, name)
+    x = needed_features(cohort.x, f"{name}['x']", trained, n_features, needed)
+    return Cohort(x, cohort.outcome)
 
 
 def matched_samples(
     data: Any, name: str, trained: Labels, n_features: int, needed: Indices | None = None
 ) -> Expression:
     """Like `matched_cohort` for samples without an outcome: a data mapping, or x itself."""
-    if isinstance(data, Mapping):
-        given, featurenames = entry(data, "x", name), data.get("featurenames")
-        name = f"{name}['x']"
+    # Not any Mapping: an xarray Dataset and a DOK matrix are ones too.
+    if isinstance(data, Mapping) and not is_sparse(data) and not hasattr(data, "to_pandas"):
+        x, name = _new_samples(data, name, trained), f"{name}['x']"
     else:
-        given, featurenames = data, None
-    x = _expression(given, featurenames, name, trained)
-    needed = np.arange(n_features) if needed is None else needed
-    return x.take(positions_in(x, name, trained, n_features, needed))
+        x = as_new_expression(data, None, name, trained)
+    return needed_features(x, name, trained, n_features, needed)
 
 
 def pooled(

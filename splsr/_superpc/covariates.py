@@ -11,7 +11,8 @@ from splsr._base.arrays import Data, Floats, Labels
 from splsr._base.errors import counted, listed, quoted
 from splsr._input import diagnosis
 from splsr._input.classes import as_classes
-from splsr._input.tables import as_vector, check_same_order, to_pandas
+from splsr._input.containers import to_pandas
+from splsr._input.tables import as_vector, check_same_order
 
 _FEW_LEVELS = 10
 
@@ -37,9 +38,6 @@ class Covariate:
 def _columns(table: Data, stem: str) -> list[tuple[Any, Any]]:
     if isinstance(table, Mapping):
         return [(key, to_pandas(column)) for key, column in table.items()]
-    if type(table).__module__.startswith("polars") and hasattr(table, "columns"):
-        # Column by column, since their types differ.
-        return [(key, table[key].to_list()) for key in table.columns]
     table = to_pandas(table)
     if isinstance(table, pd.Series):
         return [(f"{stem}_1" if table.name is None else table.name, table)]

@@ -1,6 +1,5 @@
 """Check a features × samples matrix, and line its rows up with those of the training data."""
 
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,10 +8,11 @@ import pandas as pd
 
 from splsr._base.arrays import Data, Floats, Indices, Labels
 from splsr._base.errors import counted, listed
-from splsr._base.labels import take, trimmed
+from splsr._base.labels import take
 from splsr._core.columns import largest_magnitude
-from splsr._input.new_data import refuse_ambiguous_names
-from splsr._input.tables import as_table, to_pandas
+from splsr._input.containers import to_pandas
+from splsr._input.matching import comparable, has_names, is_numbering, positions_by_name
+from splsr._input.tables import Table, check_values, read_table
 
 # Gram matrices hold sums of many squares, which must neither overflow nor vanish.
 _LARGEST, _SMALLEST = 1e120, 1e-120
@@ -62,8 +62,17 @@ def as_labels(labels: Any, count: int, name: str, noun: str) -> Labels:
 
 def as_expression(x: Data, featurenames: Any, name: str) -> Expression:
     """Check x. A vector is one sample."""
-    x = to_pandas(x)
-    table = as_table(x, name, largest=_LARGEST)
+    expression = _read(x, featurenames, name)
+    _check_values(expression, expression.rows, name)
+    return expression
+
+
+def _check_values(x: Expression, rows: Labels, name: str) -> None:
+    check_values(Table(x.values, rows, x.samples), name, largest=_LARGEST)
+
+
+def _read(x: Data, featurenames: Any, name: str) -> Expression:
+    table = read_table(x, name)
     if 0 < largest_magnitude(table.values.ravel("K")) < _SMALLEST:
         raise ValueError(f"{name} is too small in magnitude: rescale it above {_SMALLEST:g}")
     p, n = table.values.shape
@@ -73,7 +82,7 @@ def as_expression(x: Data, featurenames: Any, name: str) -> Expression:
             f"It looks transposed: {LAYOUT}, so pass x.T"
         )
     names = as_labels(featurenames, p, "featurenames", "feature")
-    own = _own_labels(table.rows)
+    own = None if is_numbering(table.rows) else table.rows
     samples = table.columns
     if samples is None and table.rows is not None:
         samples = pd.RangeIndex(1)
@@ -82,21 +91,27 @@ def as_expression(x: Data, featurenames: Any, name: str) -> Expression:
     )
 
 
-def _own_labels(index: Labels) -> Labels:
-    """Default row numbers name nothing."""
-    numbered = isinstance(index, pd.RangeIndex) and index.equals(pd.RangeIndex(len(index)))
-    return None if numbered else index
+def as_new_expression(x: Data, featurenames: Any, name: str, trained: Labels) -> Expression:
+    """Read x for `needed_features`, which checks its values."""
+    x = to_pandas(x)
+    is_named = isinstance(x, pd.DataFrame) and not is_numbering(x.index)
+    if featurenames is None and is_named and trained is not None and not x.index.equals(trained):
+        # Rows that the training data lacked may hold anything.
+        given, known = comparable(x.index, trained)
+        kept = pd.Index(given, dtype=object, tupleize_cols=False).isin(set(known))
+        x = x.loc[kept] if kept.any() and not kept.all() else x
+    return _read(x, featurenames, name)
 
 
-def without_unknown_rows(x: Data, trained: Labels) -> Data:
-    """Drop a frame's rows that the training data lacked: their values do not matter."""
-    if not isinstance(x, pd.DataFrame) or trained is None or _own_labels(x.index) is None:
-        return x
-    if x.index.equals(trained):
-        return x
-    known = set(trimmed(trained))
-    kept = np.array([label in known for label in trimmed(x.index)], bool)
-    return x.loc[kept] if kept.any() and not kept.all() else x
+def needed_features(
+    x: Expression, name: str, trained: Labels, n_features: int, needed: Indices | None
+) -> Expression:
+    """The training features `needed` (default: all), in that order. Only they must be complete."""
+    needed = np.arange(n_features) if needed is None else needed
+    positions = positions_in(x, name, trained, n_features, needed)
+    taken = x.take(positions)
+    _check_values(taken, positions if x.samples is None else x.rows[positions], name)
+    return taken
 
 
 def positions_in(
@@ -104,44 +119,25 @@ def positions_in(
 ) -> Indices:
     """The rows of x that hold the training data's features number `needed`."""
     p, n = x.values.shape
-    given = x.features
-    # Default row numbers act as names once the other side's frame was reordered or cut down.
-    if trained is None and _are_row_numbers(given, n_features):
-        trained = pd.RangeIndex(n_features)
-    elif given is None and _are_row_numbers(trained, p):
-        given = x.rows
-    if trained is not None and given is not None:
-        if given.equals(trained):
-            return needed
-        return _by_name(given, x.samples, name, trained, needed)
+    given = x.rows if x.features is None else x.features
+    known = pd.RangeIndex(n_features) if trained is None else trained
+    positions = positions_by_name(given, known, needed, name, "features")
+    transposed = f". It looks transposed: {LAYOUT}, so pass x.T"
+    if positions is not None:
+        missing = known[needed[positions < 0]]
+        if len(missing):
+            hint = transposed if has_names(x.samples, known[needed]) else ""
+            raise ValueError(
+                f"{name} lacks {counted(len(missing), 'needed feature')}: {listed(missing)}{hint}"
+            )
+        return positions
     if p == n_features:
         return needed
     if p == len(needed) and n != n_features:
         return np.arange(p)
     selected = f" or the {len(needed)} selected ones" if len(needed) < n_features else ""
-    hint = f". It looks transposed: {LAYOUT}, so pass x.T" if n == n_features else ""
     raise ValueError(
         f"{name} has shape {(p, n)}, but needs a row for each of the "
-        f"{counted(n_features, 'feature')} of the training data{selected}{hint}"
+        f"{counted(n_features, 'feature')} of the training data{selected}"
+        f"{transposed if n == n_features else ''}"
     )
-
-
-def _are_row_numbers(labels: Labels, count: int) -> bool:
-    if labels is None or labels.dtype.kind != "i":
-        return False
-    return bool(labels.is_unique and labels.min() >= 0 and labels.max() < count)
-
-
-def _by_name(rows: Labels, samples: Labels, name: str, trained: Labels, needed: Indices) -> Indices:
-    given, known = trimmed(rows), trimmed(trained)
-    wanted = [known[j] for j in needed]
-    position = {label: i for i, label in enumerate(given)}
-    missing = [label for label in wanted if label not in position]
-    if missing:
-        transposed = samples is not None and set(wanted) <= set(trimmed(samples))
-        hint = f". It looks transposed: {LAYOUT}, so pass x.T" if transposed else ""
-        raise ValueError(
-            f"{name} lacks {counted(len(missing), 'needed feature')}: {listed(missing)}{hint}"
-        )
-    refuse_ambiguous_names(wanted, Counter(given), Counter(known), name, "features")
-    return np.array([position[label] for label in wanted], np.intp)
