@@ -73,11 +73,12 @@ def as_classes(y: Data, name: str = "y") -> Classes:
                 f"{name} has the label {quoted(level)}, which differs from {quoted(label)} only "
                 f"by spaces. Remove them with {name}.str.strip()"
             )
-    _warn_of_odd_classes(bare, np.bincount(codes), name)
     return Classes(codes.astype(np.intp), levels, rows)
 
 
-def _warn_of_odd_classes(levels: list[Any], sizes: Indices, name: str) -> None:
+def warn_of_odd_classes(classes: Classes, name: str) -> None:
+    """Warn of labels that look like measurements, IDs, missing values or misspellings."""
+    levels, sizes = trimmed(classes.levels), np.bincount(classes.codes)
     numbers = [as_number(level) for level in levels]
     n_single = np.count_nonzero(sizes == 1)
     is_measured = None not in numbers and (
@@ -126,8 +127,14 @@ def as_x_classes(
     predictors = as_table(x, x_name, allow_missing=allow_missing, keep_float32=keep_float32)
     classes = as_classes(y, y_name)
     check_paired(predictors, classes.codes.shape, classes.rows, x_name, y_name)
+    warn_of_odd_classes(classes, y_name)
     warn_of_strays(
-        predictors.values, predictors.rows, predictors.columns, classes.as_numbers(), x_name
+        predictors.values,
+        predictors.rows,
+        predictors.columns,
+        x_name,
+        classes.as_numbers(),
+        are_classes=True,
     )
     return predictors, classes
 

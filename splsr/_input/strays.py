@@ -29,10 +29,31 @@ def spaced(count: int, most: int) -> Indices:
     return np.arange(0, count, -(-count // most))
 
 
-def warn_of_strays(x: Floats, rows: Labels, columns: Labels, y: Floats, name: str) -> None:
+def warn_of_strays(
+    x: Floats,
+    rows: Labels,
+    columns: Labels,
+    name: str,
+    y: Floats,
+    y_names: Labels = None,
+    *,
+    are_classes: bool = False,
+) -> None:
     """Warn of totals, row numbers, or y itself, in an x of samples × variables."""
     _warn_of_totals(x, rows, name)
-    _warn_of_y_in_x(x, columns, y, name)
+    # A number that x predicts exactly is y itself only if it has y's values or its name.
+    copies = [
+        j
+        for j, k in _multiples(x, y)
+        if are_classes
+        or np.allclose(x[:, j], y[:, k], rtol=1e-6, atol=0)
+        or (columns is not None and y_names is not None and columns[j] == y_names[k] != k)
+    ]
+    if copies:
+        warn(
+            f"{name} holds y itself, as the variable {listed(names_at(columns, np.unique(copies)))}"
+            f", so the model would only copy it. Drop that from {name}"
+        )
     if columns is not None and len(columns) > 1:
         _warn_of_row_numbers(x[:, 0], columns[0], name)
         _warn_of_data_as_names(x, columns, name)
@@ -77,10 +98,11 @@ def _signatures(probes: Floats) -> Floats:
     return ratios
 
 
-def _warn_of_y_in_x(x: Floats, columns: Labels, y: Floats, name: str) -> None:
+def _multiples(x: Floats, y: Floats) -> list[tuple[int, int]]:
+    """The pairs of a column of x and one of y that differ only in their units."""
     n, p = x.shape
     if n < 6 or p < 2:
-        return
+        return []
     # With its extremes, even a rare class varies among the probes.
     rows = np.append(spaced(n, _PROBES), (y[:, 0].argmin(), y[:, 0].argmax()))
     with np.errstate(all="ignore"):
@@ -88,19 +110,15 @@ def _warn_of_y_in_x(x: Floats, columns: Labels, y: Floats, name: str) -> None:
     order = of_y.argsort()
     of_y = of_y[order]
     first, last = of_y.searchsorted(of_x - 1e-5), of_y.searchsorted(of_x + 1e-5)
-    copies = [
-        j
+    return [
+        (j, k)
         for j in np.flatnonzero(first < last)
-        if any(_is_copy(x[:, j], y[:, k], p * y.shape[1]) for k in order[first[j] : last[j]])
+        for k in order[first[j] : last[j]]
+        if _is_multiple(x[:, j], y[:, k], p * y.shape[1])
     ]
-    if copies:
-        warn(
-            f"{name} holds y itself, as the variable {listed(names_at(columns, np.array(copies)))}"
-            f", so the model would only copy it. Drop that from {name}"
-        )
 
 
-def _is_copy(column: Floats, y: Floats, n_pairs: int) -> bool:
+def _is_multiple(column: Floats, y: Floats, n_pairs: int) -> bool:
     """Whether the column is y in some units, and no chance match of a few classes."""
     left, right = column - column.mean(dtype=np.float64), y - y.mean()
     left, right = left / np.abs(left).max(), right / np.abs(right).max()

@@ -224,5 +224,12 @@ def as_xy(
     check_paired(predictors, responses.shape, responses.rows, x_name, y_name)
     if len(predictors.values) < 2:
         raise ValueError(f"{x_name} has one row, but fitting needs at least 2")
-    warn_of_strays(predictors.values, predictors.rows, predictors.columns, responses.values, x_name)
+    warn_of_strays(
+        predictors.values,
+        predictors.rows,
+        predictors.columns,
+        x_name,
+        responses.values,
+        responses.columns,
+    )
     return predictors, responses

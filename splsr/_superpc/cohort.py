@@ -10,7 +10,7 @@ from pandas.api.types import infer_dtype
 from splsr._base.arrays import Floats, Indices, Labels
 from splsr._base.errors import listed
 from splsr._base.memory import require_memory
-from splsr._input.classes import as_classes, as_labels
+from splsr._input.classes import as_classes, warn_of_odd_classes
 from splsr._input.containers import is_sparse, to_pandas
 from splsr._input.strays import warn_of_strays
 from splsr._input.survival import survival_of
@@ -94,10 +94,13 @@ def as_cohort(data: Any, type: str, name: str, trained: Labels = None) -> Cohort
         return _paired(_new_samples(data, name, trained), data, type, name)
     x = as_expression(entry(data, "x", name), data.get("featurenames"), f"{name}['x']")
     cohort = _paired(x, data, type, name)
-    y = to_pandas(data["y"])
-    numbers = as_labels(y, "y")[0].factorize()[0] if type == Classification.type else y
-    column = np.asarray(numbers, np.float64).reshape(-1, 1)
-    warn_of_strays(x.values.T, x.samples, x.names, column, f"{name}['x']")
+    where = x.values.T, x.samples, x.names, f"{name}['x']"
+    if type != Classification.type:
+        y = as_vector(data["y"], "y")
+        warn_of_strays(*where, y.values, y.columns)
+    elif len((classes := as_classes(data["y"])).levels) < len(classes.codes):  # else refused
+        warn_of_odd_classes(classes, f"{name}['y']")
+        warn_of_strays(*where, classes.as_numbers(), are_classes=True)
     return cohort
 
 

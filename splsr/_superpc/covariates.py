@@ -10,7 +10,7 @@ import pandas as pd
 from splsr._base.arrays import Data, Floats, Labels
 from splsr._base.errors import counted, listed, quoted
 from splsr._input import diagnosis
-from splsr._input.classes import as_classes
+from splsr._input.classes import as_classes, warn_of_odd_classes
 from splsr._input.containers import to_pandas
 from splsr._input.tables import as_vector, check_same_order
 
@@ -79,6 +79,7 @@ def _covariate(key: Any, series: Any, name: str, trained: Mapping[Any, Labels] |
     if series.notna().all() and series.nunique() == 1:
         return Covariate(key, np.zeros(len(series)), pd.Index(series.unique().tolist()))
     classes = as_classes(series, where)
+    warn_of_odd_classes(classes, where)
     return Covariate(key, classes.codes.astype(np.float64), pd.Index(classes.levels.tolist()))
 
 

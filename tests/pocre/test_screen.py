@@ -33,7 +33,7 @@ def test_returns_exactly_maxvar_columns_despite_ties_and_low_rank(n, maxvar, max
 
 def test_an_exact_fit_is_filled_up_by_covariance():
     _, x = regression_data(50, 30)
-    chosen = splsr.pocrescreen(x[:, 5], x, 3, 3)
+    chosen = splsr.pocrescreen(2 * x[:, 5], x, 3, 3)
     assert_array_equal(chosen, np.sort(np.argsort(-abs(np.cov(x.T)[5]))[:3]))
 
 
