@@ -27,13 +27,14 @@ extensions = [
 root_doc = "README"
 include_patterns = ["*.md", "docs/**.md", "docs/api/*.rst", "vignettes/*.md", "[bd]*/README.md"]
 exclude_patterns = ["build", "dist", ".*"]
+EXAMPLES = "README quickstart yeast mice classification lymphoma additive nmr simulations"
 SIDEBAR = {
-    "Start": ["docs/choosing", "docs/migrating"],
+    "Start": ["vignettes/introduction", "docs/choosing", "docs/migrating"],
     "Guide": ["docs/input", "docs/saving", "docs/sklearn", "docs/cluster"],
     "Methods": ["docs/methods/*"],
-    "Examples": ["vignettes/[a-z]*"],
+    "Examples": [f"vignettes/{name}" for name in EXAMPLES.split()],
     "Reference": ["docs/api", "docs/differences", "docs/datasets", "docs/performance"],
-    "Project": ["docs/development", "*/README"],
+    "Project": ["docs/bibliography", "CHANGELOG", "docs/development", "[bd]*/README"],
 }
 
 myst_enable_extensions = ["dollarmath"]

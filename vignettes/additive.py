@@ -1,5 +1,5 @@
 # %% [markdown]
-# # Additive models and smooth spectra with penalized PLS
+# # Additive models and smooth spectra
 #
 # Penalized PLS (Krämer, Boulesteix and Tutz 2008) prefers weight vectors whose neighbouring entries
 # are alike. On B-splines that gives an additive model which copes with few samples. On spectra it
@@ -7,6 +7,8 @@
 # and Tables 1 and 2, and then calibrates near-infrared spectra.
 
 # %%
+from collections.abc import Iterable
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -40,13 +42,13 @@ for ax, ncomp in zip(axes.flat, (1, 5, 9, 13), strict=True):
 
 # %%
 def leave_one_out(
-    x: pd.DataFrame, y: pd.Series, lambdas: list[int], ncomp: int
+    x: pd.DataFrame, y: pd.Series, lambdas: Iterable[float], ncomp: int
 ) -> splsr.PPLSSplinesCV:
     return splsr.ppls_splines_cv(x, y / y.std(), lambdas, ncomp, k=len(y), seed=1)
 
 
-penalized = leave_one_out(x, days, [1, 10, 100, 330, 1000, 3000], ncomp=12)
-plain = leave_one_out(x, days, [0], ncomp=12)
+penalized = leave_one_out(x, days, [1, 10, 100, 330, 1000, 3000], ncomp=20)
+plain = leave_one_out(x, days, [0], ncomp=20)
 print(penalized)
 penalized.plot().figure.set_label("Leave-one-out error against the number of components")
 
@@ -59,7 +61,7 @@ for name, cv, published in (
 ):
     print(f"| {name} | {cv.min_ppls:.4f} | {cv.ncomp_opt} | {cv.lambda_opt:g} | {published} |")
 print(
-    f"\nThe penalty cuts the error by {1 - penalized.min_ppls / plain.min_ppls:.0%}. At the "
+    f"\nThe penalty cuts the least error by {1 - penalized.min_ppls / plain.min_ppls:.0%}. At the "
     f"paper's own choice the error is {penalized.error_cv.loc[330, 'comp2']:.4f}. The paper gives "
     "neither its grid nor its exact knots, so its figures need not match to the digit; the knots "
     "here are those of R's ppls. Its third method, an ordinary GAM, reached 0.115."
@@ -81,7 +83,7 @@ penalized.fit.plot().set_label("The fitted function of each of the nine variable
 polymer = splsr.datasets.load_polymer()
 errors = {
     method: [leave_one_out(polymer.x, y, lambdas, ncomp=15).min_ppls for _, y in polymer.y.items()]
-    for method, lambdas in {"PLS": [0], "penalized PLS": [1, 10, 100, 1000, 10_000]}.items()
+    for method, lambdas in {"PLS": [0], "penalized PLS": 10.0 ** np.arange(8)}.items()
 }
 
 # %% tags=["remove-input"]
@@ -94,7 +96,8 @@ print("| GAM | (0.599) | (0.881) | (0.218) | (0.182) |")
 wins = np.less(errors["penalized PLS"], errors["PLS"]).sum()
 print(
     f"\nThe penalty lowers the error for {wins} of the 4 responses. Each figure is the least of a "
-    "grid, which flatters the larger grid a little."
+    "grid, which flatters the larger grid. The errors level off as λ grows, so the top of this "
+    "grid is no limit."
 )
 
 # %% [markdown]

@@ -1,10 +1,10 @@
 # %% [markdown]
-# # Classifying NMR spectra with sparse, non-negative, generalized PLS
+# # Classifying wines by their NMR spectra
 #
-# Allen et al. (2013) classify neural cells by their NMR spectra, and read the metabolites that
-# matter off the loadings. Their spectra are not public, so this page follows their analysis on
-# other data: the ¹H NMR spectra of 40 wines from the R package speaq, classified by colour. Our
-# errors therefore cannot be compared with the paper's.
+# Allen et al. (2013) classify neural cells by regularized PLS of NMR spectra, and read the
+# metabolites that matter off the loadings. Their spectra are not public, so this page follows their
+# analysis on other data: the ¹H NMR spectra of 40 wines from the R package speaq, classified by
+# colour. Our errors therefore cannot be compared with the paper's.
 
 # %%
 import os
@@ -149,11 +149,17 @@ axes[-1, 0].set(xlabel="chemical shift (ppm)", xlim=(ppm[0], ppm[-1]))
 for k in range(fit.K):
     loadings = fit.loadings[:, k]
     largest = np.argsort(-loadings)[: min(3, np.count_nonzero(loadings))]
-    highest = pd.Series(fit.scores[:, k]).groupby(colour).mean().idxmax()
+    scores = pd.Series(fit.scores[:, k]).groupby(colour).agg(["min", "max"])
+    spans = [f"{name} {low:.0f} to {high:.0f}" for name, (low, high) in scores.iterrows()]
     print(
-        f"- Factor {k + 1} selects {np.count_nonzero(loadings)} bins and is highest in {highest} "
-        f"wines. Its largest loadings are at {', '.join(f'{at:.2f}' for at in ppm[largest])} ppm."
+        f"- Factor {k + 1} selects {np.count_nonzero(loadings)} bins, with its largest loadings at "
+        f"{', '.join(f'{at:.2f}' for at in ppm[largest])} ppm. Its scores: {'; '.join(spans)}."
     )
+print(
+    "\nSo the first factor parts the red wines from the rest, and cannot tell rosé from white. The "
+    "second lifts the two rosés and one white wine. These are training scores: the table above "
+    "shows that a held-out rosé is never recognised."
+)
 print(
     "\nThe bins are standardised, so a faint resonance can carry a large loading. Since no loading "
     "is negative, a high score means that the selected bins stand above their neighbours. We have "

@@ -6,6 +6,7 @@
 import base64
 import io
 import os
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from PIL import Image
 from sphinx.application import Sphinx
 from sphinx.errors import ConfigError
 from sphinx.util.display import progress_message
+from traitlets.config import Config
 
 # The page shows what the script would print, warnings included, and what it draws.
 KERNEL_SETUP = """
@@ -30,9 +32,13 @@ get_ipython().display_formatter.formatters["text/plain"].for_type(
 
 
 def run(script: Path) -> list[nbformat.NotebookNode]:
-    notebook = jupytext.read(script, fmt="py:percent")
+    notebook = jupytext.reads(script.read_text(encoding="utf-8"), fmt="py:percent")
     notebook.cells.insert(0, nbformat.v4.new_code_cell(KERNEL_SETUP))
-    nbclient.execute(notebook, cwd=script.parent, kernel_name="python3")
+    with tempfile.TemporaryDirectory() as folder:
+        # A private socket file, where the system has them, in place of an open port.
+        transport = {"transport": "ipc", "ip": f"{folder}/kernel"} if os.name == "posix" else {}
+        config = Config({"KernelManager": transport})
+        nbclient.execute(notebook, cwd=script.parent, kernel_name="python3", config=config)
     return notebook.cells[1:]
 
 
