@@ -1,5 +1,6 @@
 """Sparse and supervised dimension reduction for data with far more variables than samples."""
 
+import sys
 from importlib import import_module
 from types import ModuleType
 
@@ -10,6 +11,7 @@ from splsr import (
     _bootstrap,
     _classify,
     _cox,
+    _dotted,
     _ebayes,
     _moved,
     _pocre,
@@ -20,6 +22,7 @@ from splsr import (
     _superpc,
     cv,
     datasets,
+    metrics,
     superpc,
 )
 from splsr._base.errors import ConvergenceWarning, SplsrWarning
@@ -51,6 +54,7 @@ __all__ = [
     "datasets",
     "heatmap_spls",
     "load",
+    "metrics",
     "plot",
     "predict",
     "rnorm",
@@ -72,7 +76,7 @@ __all__ += _rpls.__all__
 __all__ += _spls.__all__
 __all__ += _superpc.__all__
 __all__ += _superpc_plots.__all__
-
+__all__ += _dotted.attach(sys.modules[__name__])
 
 _moved.restore()
 

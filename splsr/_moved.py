@@ -9,6 +9,8 @@ _FORMER_HOMES = {
     "splsr._common": (),
     "splsr._common.lda": ("Discriminant", "LinearClassifier"),
     "splsr._classify.logistic": ("Logistic",),
+    "splsr._spls.result": ("SplsCV",),
+    "splsr._superpc.tune": ("SuperpcCV",),
 }
 
 

@@ -2,7 +2,9 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 
@@ -18,8 +20,26 @@ class TooLargeError(MemoryError, ValueError):
     """The work would not fit in this machine's memory."""
 
 
+Warnings = list[tuple[str, type[Warning]]]
+_collector: ContextVar[Warnings | None] = ContextVar("collector", default=None)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[Warnings]:
+    """Gather what `warn` would say on this thread. `warnings.catch_warnings` is not thread-safe."""
+    found: Warnings = []
+    token = _collector.set(found)
+    try:
+        yield found
+    finally:
+        _collector.reset(token)
+
+
 def warn(message: str, category: type[Warning] = SplsrWarning) -> None:
     """Warn at the caller's line, however deep in the package we are."""
+    if (found := _collector.get()) is not None:
+        found.append((message, category))
+        return
     level = 2
     frame: FrameType | None = sys._getframe(1)
     while frame and frame.f_globals.get("__name__", "").startswith("splsr."):

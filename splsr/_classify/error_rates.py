@@ -1,101 +1,44 @@
-"""Cross-validated error rates on a grid of eta and K, and the choice among them."""
-
-from __future__ import annotations
+"""What the cross-validations of both classifiers share."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from splsr._base import parameters
-from splsr._base.arrays import Floats, Indices, Labelled
-from splsr._base.errors import counted
-from splsr._base.results import Result
-from splsr._input.classes import Classes
-from splsr._tuning.folds import stratified_folds
-from splsr._tuning.grids import component_grid, grid_frame, ranked_cells
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-# Equal counts of errors, spread differently over the folds, give means that differ by rounding.
-_TIED = 1e-12
+from splsr._base.arrays import Floats, Indices
+from splsr._tuning.driver import Run
+from splsr._tuning.grids import Grid, component_grid
+from splsr._tuning.result import Tuned
 
 
-@dataclass(frozen=True)
-class Grid:
-    """The checked tuning values, and the held-out rows of each fold."""
-
-    eta: Floats
-    K: Indices
-    folds: list[Indices]
-
-
-def checked_grid(
-    classes: Classes, p: int, eta: Any, K: Any, fold: Any, folds: Any, seed: int | None
-) -> Grid:
-    """Check the grid and draw the folds."""
+def eta_by_K(eta: Any, K: Any, n_train: int, p: int) -> Grid:
+    """Check the grid."""
     etas = parameters.number_grid(eta, "eta", 0, 1, "[)")
-    held_out = stratified_folds(classes, fold, "fold", folds, seed)
-    return Grid(etas, component_grid(K, "K", len(classes.codes), p, held_out), held_out)
-
-
-def rate_table(fold_errors: Floats, grid: Grid, is_labelled: bool) -> Labelled:
-    """The mean error rate of the folds, with a row for each eta and a column for each K."""
-    rates = fold_errors.mean(axis=0)
-    return grid_frame(rates, grid.eta, "eta", grid.K) if is_labelled else rates
-
-
-def shared_fields(fold_errors: Floats, fold_sizes: Floats, grid: Grid) -> dict[str, Any]:
-    """The fields of `ErrorRates`, from two arrays of shape (folds, etas, Ks)."""
-    rates, sizes = fold_errors.mean(axis=0), fold_sizes.mean(axis=0)
-    row, column = ranked_cells(rates, rates.min() + _TIED, grid.eta, grid.K, sizes)[0]
-    return {
-        "eta_opt": float(grid.eta[row]),
-        "K_opt": int(grid.K[column]),
-        "eta": grid.eta,
-        "K": grid.K,
-        "folds": grid.folds,
-        "fold_errors": fold_errors,
-        "mean_selected": sizes,
-    }
+    return Grid(axes={"eta": etas, "K": component_grid(K, "K", n_train, p)}, count="K")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ErrorRates(Result):
-    """What the cross-validation of either classifier returns."""
+class ErrorRates(Tuned):
+    """The fields that both results have."""
 
     eta_opt: float
     K_opt: int
     eta: Floats
     K: Indices
-    folds: list[Indices]
     fold_errors: Floats
     mean_selected: Floats
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the error rates as a heat map, with the optimum marked.
+    def _format_1(self) -> tuple[str, Grid, Floats, dict[str, Any]]:
+        name = type(self).__name__.removesuffix("CV").lower()
+        grid = Grid(axes={"eta": self.eta, "K": self.K}, count="K")
+        best = {"eta": self.eta_opt, "K": self.K_opt}
+        return name, grid, self.fold_errors.mean(axis=0).ravel(), best
 
-        Parameters
-        ----------
-        ax : Axes, optional
-            Where to draw.
 
-        Returns
-        -------
-        Axes
-            The plot.
-        """
-        from splsr.plots.classify import plot_error_rates
-
-        return plot_error_rates(self, ax)
-
-    def _report(self, method: str) -> list[str]:
-        row, column = np.argmax(self.eta == self.eta_opt), np.argmax(self.K_opt == self.K)
-        settings = counted(self.mean_selected.size, "setting")
-        return [
-            f"{method}, cross-validated on {counted(len(self.folds), 'fold')}",
-            f"best of {settings}: eta = {self.eta_opt:g}, K = {self.K_opt}",
-            f"error rate {self.fold_errors[:, row, column].mean():.4g}, "
-            f"with {self.mean_selected[row, column]:.1f} variables on average",
-        ]
+def rate_fields(run: Run) -> dict[str, Any]:
+    """The fields of `ErrorRates`."""
+    return run.trials.grid.axes | {
+        "eta_opt": run.best["eta"],
+        "K_opt": run.best["K"],
+        "fold_errors": run.shaped(run.trials.split_errors),
+        "mean_selected": run.shaped(run.trials.n_selected),
+    }

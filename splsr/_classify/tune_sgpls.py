@@ -5,15 +5,19 @@ from typing import Any
 import numpy as np
 
 from splsr._base import parameters
-from splsr._base.arrays import Data, Floats, Indices, Labelled
-from splsr._base.memory import memory_limit, require_memory
+from splsr._base.arrays import Data, Floats, Labelled
 from splsr._base.results import result
-from splsr._classify.error_rates import ErrorRates, checked_grid, rate_table, shared_fields
-from splsr._classify.reweighting import Settings, Solver, checked_settings, union_of_active
-from splsr._input.classes import as_x_classes
+from splsr._classify.error_rates import ErrorRates, eta_by_K, rate_fields
+from splsr._classify.fit_sgpls import sgpls
+from splsr._classify.reweighting import Solver, checked_settings, union_of_active
+from splsr._input.weights import as_prior
 from splsr._models.standardize import standardize, warn_constant
 from splsr._runtime.tasks import Workers
-from splsr._tuning.folds import training_rows
+from splsr._tuning.driver import Plan, cross_validate
+from splsr._tuning.grids import TENTHS, Grid, usual_components
+from splsr._tuning.method import HeldOut, Method, Problem
+from splsr._tuning.samples import Samples
+from splsr._tuning.targets import Categories
 
 
 @result
@@ -23,13 +27,11 @@ class SgplsCV(ErrorRates):
     Attributes
     ----------
     err_mat : ndarray or DataFrame of shape (etas, Ks)
-        The error rate, averaged over the folds.
+        The error rate or the `loss`, averaged over the folds.
     eta_opt, K_opt : float, int
         The best setting. Ties go to fewer variables, then the smaller K, then the larger eta.
     eta, K : ndarray
         The rows and columns of `err_mat`.
-    folds : list of ndarray
-        The rows that each fold held out.
     fold_errors : ndarray of shape (folds, etas, Ks)
         Each fold's own error rates.
     mean_selected : ndarray of shape (etas, Ks)
@@ -43,42 +45,55 @@ class SgplsCV(ErrorRates):
         """R's name for `err_mat` when there are more than two classes."""
         return self.err_mat
 
-    def _summary(self) -> list[str]:
-        return self._report("Sparse generalised PLS")
 
+class Sgpls(Method):
+    """The weights depend on the whole fit, so each setting has iterations of its own."""
 
-def _score_path(
-    task: tuple[Indices, float],
-    x: Floats,
-    codes: Indices,
-    Ks: Indices,
-    scale_x: bool,
-    settings: Settings,
-) -> Floats:
-    """For one fold and eta, the error rate and the number of variables at each K."""
-    held_out, eta = task
-    training, n_classes = training_rows(held_out, len(x)), int(codes.max()) + 1
-    data = standardize(x[training], scale_x)
-    solver = Solver(data, codes[training], n_classes, int(Ks.max()), settings)
-    outcome, log_odds = np.empty((2, len(Ks))), np.zeros((len(held_out), n_classes))
-    # The weights depend on the whole fit, so each K has iterations of its own.
-    for k, K in enumerate(Ks):
-        contrasts = solver.fit(K, eta)
-        for j, fit in enumerate(contrasts, 1):
-            new = (x[np.ix_(held_out, fit.active)] - data.mean[fit.active]) / data.scale[fit.active]
-            log_odds[:, j] = new @ fit.slopes + fit.intercept
-        errors = log_odds.argmax(axis=1) != codes[held_out]
-        outcome[:, k] = errors.mean(), len(union_of_active(contrasts))
-    return outcome
+    name, title, fit = "sgpls", "Sparse generalised PLS", staticmethod(sgpls)
+    target = Categories
 
+    def __init__(
+        self,
+        samples: Samples,
+        n_train: int,
+        K: Any,
+        eta: Any,
+        scale_x: bool = True,
+        br: bool = True,
+        ftype: str = "iden",
+        prior: Data = None,
+    ) -> None:
+        self.scale_x, self.settings = (
+            parameters.flag(scale_x, "scale_x"),
+            checked_settings(br, ftype),
+        )
+        self.prior = as_prior(prior, samples.target.levels)
+        self.options = {"scale_x": scale_x, "br": br, "ftype": ftype, "prior": self.prior}
+        self.grid = eta_by_K(eta, K, n_train, samples.p)
+        self.floats_per_task = 2 * samples.p * (samples.n + int(self.grid.axes["K"].max()))
 
-def _within_memory(workers: Workers, n_tasks: int, floats_each: int) -> Workers:
-    """Each thread copies its training set, so use no more threads than fill half the memory."""
-    require_memory(floats_each, "one fold of cv_sgpls")
-    affordable = max(memory_limit() / 2 / (8 * floats_each), 1)
-    if affordable >= workers.thread_count(n_tasks):
-        return workers
-    return Workers(int(affordable), workers.progress)
+    @classmethod
+    def defaults(cls, n_train: int, p: int, given: dict[str, Any]) -> dict[str, Any]:
+        return {"K": usual_components(n_train, p, most=5), "eta": TENTHS[::2]}
+
+    def prepare(self, samples: Samples, n_problems: int, workers: Workers) -> Floats:
+        warn_constant(np.ptp(samples.x.values, axis=0) == 0, samples.x.columns)
+        return samples.x.values
+
+    def predict(self, x: Floats, problem: Problem, grid: Grid) -> HeldOut:
+        train, test = problem.split.train, problem.split.test
+        known, data = problem.target.take(train), standardize(x[train], self.scale_x)
+        solver = Solver(data, known.values, known.width, int(grid.axes["K"].max()), self.settings)
+        log_odds, sizes = np.zeros((grid.size, len(test), known.width)), []
+        for position in range(grid.size):
+            contrasts = solver.fit(**grid.setting(position))
+            for j, fit in enumerate(contrasts, 1):
+                new = (x[np.ix_(test, fit.active)] - data.mean[fit.active]) / data.scale[fit.active]
+                log_odds[position, :, j] = new @ fit.slopes + fit.intercept
+            sizes.append(len(union_of_active(contrasts)))
+        if self.prior is not None:
+            log_odds += np.log(self.prior) - known.constant()
+        return HeldOut(log_odds, sizes)
 
 
 def cv_sgpls(
@@ -96,6 +111,10 @@ def cv_sgpls(
     seed: int | None = None,
     folds: Any = None,
     progress: bool | None = None,
+    repeats: int = 1,
+    sample_groups: Data = None,
+    loss: str | None = None,
+    prior: Data = None,
 ) -> SgplsCV:
     """Choose `K` and `eta` for `sgpls` by stratified cross-validation.
 
@@ -119,14 +138,12 @@ def cv_sgpls(
         Whether to use Firth's correction.
     ftype : {"iden", "hat"}, default "iden"
         Its leverages; see `sgpls`.
-    n_core : int, optional
-        The number of threads; all usable cores by default. It never changes the result.
-    seed : int, optional
-        Gives the folds that R draws after ``set.seed(seed)``.
-    folds : sequence of index lists or scikit-learn splitter, optional
-        The held-out rows of each fold, in place of random ones.
-    progress : bool, optional
-        Whether to show a progress bar. By default only for long work on a terminal.
+    n_core, seed, folds, progress, repeats, sample_groups : optional
+        As in `cv_spls`.
+    loss : {"error", "balanced_error", "auc", "log_loss"}, optional
+        What to minimise; the error rate by default.
+    prior : "equal" or a share for each class, optional
+        As in `sgpls`.
 
     Returns
     -------
@@ -145,20 +162,8 @@ def cv_sgpls(
     (3, 2)
     >>> fit = splsr.sgpls(x, y, K=cv.K_opt, eta=cv.eta_opt)
     """
-    table, classes = as_x_classes(x, y)
-    scale_x, plot_it = parameters.flag(scale_x, "scale_x"), parameters.flag(plot_it, "plot_it")
-    settings, workers = checked_settings(br, ftype), Workers(n_core, progress)
-    n, p = table.values.shape
-    grid = checked_grid(classes, p, eta, K, fold, folds, seed)
-    tasks = [(held_out, value) for held_out in grid.folds for value in grid.eta]
-    workers = _within_memory(workers, len(tasks), 2 * p * (n + int(grid.K.max())))
-    warn_constant(np.ptp(table.values, axis=0) == 0, table.columns)
-
-    shared = (table.values, classes.codes, grid.K, scale_x, settings)
-    outcomes = np.array(workers.run(_score_path, tasks, shared, "fits"))
-    errors, sizes = outcomes.swapaxes(0, 1).reshape(2, len(grid.folds), len(grid.eta), len(grid.K))
-    rates = rate_table(errors, grid, table.columns is not None)
-    cv = SgplsCV(err_mat=rates, **shared_fields(errors, sizes, grid))
-    if plot_it:
-        cv.plot()
-    return cv
+    samples = Samples.of(*Categories.read(x, y), sample_groups)
+    plan = Plan("fold", fold, folds, repeats, loss, seed, n_core, progress, plot_it)
+    options = {"scale_x": scale_x, "br": br, "ftype": ftype, "prior": prior}
+    run = cross_validate(Sgpls, samples, plan, K=K, eta=eta, **options)
+    return run.result(SgplsCV, err_mat=run.error_table(), **rate_fields(run))

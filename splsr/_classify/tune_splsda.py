@@ -1,23 +1,26 @@
 """Cross-validation of `splsda`."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from splsr._base import parameters
-from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.arrays import Data, Floats, Labelled
 from splsr._base.results import result
-from splsr._classify.error_rates import ErrorRates, checked_grid, rate_table, shared_fields
-from splsr._classify.fit_splsda import CLASSIFIERS, indicators
+from splsr._classify.error_rates import ErrorRates, eta_by_K, rate_fields
+from splsr._classify.fit_splsda import CLASSIFIERS, indicators, splsda
 from splsr._core.interrupt import raise_if_cancelled
-from splsr._input.classes import as_x_classes
-from splsr._models.standardize import standardize, warn_constant
-from splsr._runtime.blas_threads import one_blas_thread
-from splsr._runtime.tasks import Workers
+from splsr._input.classes import Classes
+from splsr._input.weights import as_prior
 from splsr._spls import engine
+from splsr._spls.paths import PathMethod
 from splsr._spls.settings import Settings
-from splsr._spls.training import Prepared, prepare
-from splsr._tuning.folds import training_rows
+from splsr._tuning.driver import Plan, cross_validate
+from splsr._tuning.grids import Grid
+from splsr._tuning.method import HeldOut, Problem
+from splsr._tuning.samples import Samples
+from splsr._tuning.targets import Categories
 
 
 @result
@@ -27,13 +30,11 @@ class SplsdaCV(ErrorRates):
     Attributes
     ----------
     mspemat : ndarray or DataFrame of shape (etas, Ks)
-        The error rate, averaged over the folds.
+        The error rate or the `loss`, averaged over the folds.
     eta_opt, K_opt : float, int
         The best setting. Ties go to fewer variables, then the smaller K, then the larger eta.
     eta, K : ndarray
         The rows and columns of `mspemat`.
-    folds : list of ndarray
-        The rows that each fold held out.
     fold_errors : ndarray of shape (folds, etas, Ks)
         Each fold's own error rates.
     mean_selected : ndarray of shape (etas, Ks)
@@ -42,24 +43,48 @@ class SplsdaCV(ErrorRates):
 
     mspemat: Labelled
 
-    def _summary(self) -> list[str]:
-        return self._report("Sparse PLS discriminant analysis")
 
+class Splsda(PathMethod):
+    """A classifier on the scores of each step of each path."""
 
-def _score_fold(
-    held_out: Indices, data: Prepared, codes: Indices, etas: Floats, Ks: Indices, classifier: str
-) -> tuple[Floats, Indices]:
-    """The error rates and the numbers of variables, from one path for each eta."""
-    paths = engine.fold_scores(held_out, data, etas, int(Ks.max()))
-    training, n_classes = training_rows(held_out, len(codes)), int(codes.max()) + 1
-    known, hidden = codes[training], codes[held_out]
-    errors = np.empty((len(etas), len(Ks)))
-    for row, column in np.ndindex(errors.shape):
-        raise_if_cancelled()
-        scores = paths.at(row, int(Ks[column]))
-        rule = CLASSIFIERS[classifier](scores[training], known, n_classes)
-        errors[row, column] = np.count_nonzero(rule.classify(scores[held_out]) != hidden)
-    return errors / len(held_out), paths.sizes[:, Ks - 1]
+    name, title, fit = "splsda", "Sparse PLS discriminant analysis", staticmethod(splsda)
+    target = Categories
+
+    def __init__(
+        self,
+        samples: Samples,
+        n_train: int,
+        K: Any,
+        eta: Any,
+        classifier: str = "lda",
+        prior: Data = None,
+        **options: Any,
+    ) -> None:
+        self.settings = Settings(select="simpls", **options)
+        self.classifier = parameters.abbreviation(classifier, "classifier", list(CLASSIFIERS))
+        self.prior = as_prior(prior, samples.target.levels)
+        self.options = options | {"classifier": self.classifier, "prior": self.prior}
+        self.grid = eta_by_K(eta, K, n_train, samples.p)
+
+    def response_count(self, target: Categories) -> int:
+        return target.width if target.width > 2 else 1
+
+    def responses(self, problem: Problem) -> Floats:
+        return indicators(Classes(problem.target.values, problem.target.levels))
+
+    def predict_many(
+        self, prepared: engine.Prepared, problems: Sequence[Problem], grid: Grid, n_threads: int
+    ) -> Iterator[HeldOut]:
+        counts, fit_rule = grid.axes["K"], CLASSIFIERS[self.classifier]
+        found = self.scores(prepared, problems, grid, n_threads)
+        for problem, paths in zip(problems, found, strict=True):
+            known, decisions = problem.target.take(problem.split.train), []
+            for row, column in np.ndindex(grid.shape):
+                raise_if_cancelled()
+                scores = paths.at(row, int(counts[column]))
+                training = scores[: len(known)], known.values, known.width, known.weights
+                decisions.append(fit_rule(*training, self.prior).decision(scores[len(known) :]))
+            yield HeldOut(np.array(decisions), paths.sizes[:, counts - 1])
 
 
 def cv_splsda(
@@ -77,6 +102,11 @@ def cv_splsda(
     seed: int | None = None,
     folds: Any = None,
     progress: bool | None = None,
+    repeats: int = 1,
+    sample_groups: Data = None,
+    loss: str | None = None,
+    weights: Data = None,
+    prior: Data = None,
 ) -> SplsdaCV:
     """Choose `K` and `eta` for `splsda` by stratified cross-validation.
 
@@ -96,14 +126,14 @@ def cv_splsda(
         As in `splsda`. Each training set is standardised by itself.
     plot_it : bool, default False
         Whether to draw the error rates.
-    n_core : int, optional
-        The number of threads; all usable cores by default. It never changes the result.
-    seed : int, optional
-        Gives the folds that R draws after ``set.seed(seed)``.
-    folds : sequence of index lists or scikit-learn splitter, optional
-        The held-out rows of each fold, in place of random ones.
-    progress : bool, optional
-        Whether to show a progress bar. By default only for long work on a terminal.
+    n_core, seed, folds, progress, repeats, sample_groups : optional
+        As in `cv_spls`.
+    loss : {"error", "balanced_error", "auc", "log_loss"}, optional
+        What to minimise; the error rate by default.
+    weights : array-like of shape (n,), optional
+        How many times each row counts, in training and in the held-out loss.
+    prior : "equal" or a share for each class, optional
+        As in `splsda`.
 
     Returns
     -------
@@ -122,21 +152,8 @@ def cv_splsda(
     (3, 2)
     >>> fit = splsr.splsda(x, y, K=cv.K_opt, eta=cv.eta_opt)
     """
-    table, classes = as_x_classes(x, y)
-    settings = Settings(kappa=kappa, select="simpls", scale_x=scale_x)
-    classifier = parameters.abbreviation(classifier, "classifier", list(CLASSIFIERS))
-    plot_it, workers = parameters.flag(plot_it, "plot_it"), Workers(n_core, progress)
-    grid = checked_grid(classes, table.values.shape[1], eta, K, fold, folds, seed)
-
-    with one_blas_thread():
-        predictors = standardize(table.values, settings.scale_x)
-        warn_constant(predictors.constant, table.columns)
-        passes = len(grid.folds) * len(grid.eta) * int(grid.K.max())
-        data = prepare(predictors, standardize(indicators(classes), False), settings, passes)
-        shared = (data, classes.codes, grid.eta, grid.K, classifier)
-        errors, sizes = np.swapaxes(workers.run(_score_fold, grid.folds, shared), 0, 1)
-    rates = rate_table(errors, grid, table.columns is not None)
-    cv = SplsdaCV(mspemat=rates, **shared_fields(errors, sizes, grid))
-    if plot_it:
-        cv.plot()
-    return cv
+    samples = Samples.of(*Categories.read(x, y), sample_groups, weights)
+    plan = Plan("fold", fold, folds, repeats, loss, seed, n_core, progress, plot_it)
+    options = {"kappa": kappa, "classifier": classifier, "scale_x": scale_x, "prior": prior}
+    run = cross_validate(Splsda, samples, plan, K=K, eta=eta, **options)
+    return run.result(SplsdaCV, mspemat=run.error_table(), **rate_fields(run))

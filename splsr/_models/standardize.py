@@ -33,11 +33,28 @@ class Standardized:
         return self.sd / self.scale
 
 
-def standardize(x: Floats, scale: bool) -> Standardized:
-    """Centre the columns, and with `scale` divide those that vary by their sd."""
+def standardize(x: Floats, scale: bool, weights: Floats | None = None) -> Standardized:
+    """Centre the columns, and with `scale` divide those that vary by their sd.
+
+    `weights` say how often each row counts.
+    """
     require_memory(x.size, "a centred copy of the data")
-    values, mean, sd = columns.standardize(x, scale)
+    values, mean, sd = (
+        columns.standardize(x, scale) if weights is None else _weighted(x, scale, weights)
+    )
     return Standardized(values, mean, np.where(sd > 0, sd, 1.0) if scale else np.ones(len(sd)), sd)
+
+
+def _weighted(x: Floats, scale: bool, weights: Floats) -> tuple[Floats, Floats, Floats]:
+    # About a row that counts, a column that is constant in all such rows is exactly 0 there.
+    origin, total = x[weights.argmax()], weights.sum()
+    values = np.subtract(x, origin, order="F", dtype=np.float64)
+    values -= (shift := weights @ values / total)
+    unit = np.where((reach := np.maximum(values.max(axis=0), -values.min(axis=0))) > 0, reach, 1)
+    values /= unit  # so that the squares neither overflow nor vanish
+    spread = np.sqrt(np.einsum("i,ij,ij->j", weights, values, values) / (total - 1))
+    values *= np.divide(1, spread, out=np.zeros_like(spread), where=spread > 0) if scale else unit
+    return values, origin + shift, spread * unit
 
 
 def warn_constant(constant: Mask, labels: Labels, name: str = "x") -> None:

@@ -1,32 +1,36 @@
 """Choose lambda by cross-validation."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Indices
 from splsr._base.errors import ConvergenceWarning, counted, warn
-from splsr._base.results import Result, result
+from splsr._base.results import result
 from splsr._pocre import settings
-from splsr._pocre.criteria import CRITERIA
-from splsr._pocre.search import Problem, Search, Trial
-from splsr._pocre.training import Training
-from splsr._runtime.rng import stream
+from splsr._pocre.criteria import CRITERIA, criterion
+from splsr._pocre.fit import pocre
+from splsr._pocre.search import Trial, walk
+from splsr._pocre.training import Training, training_mean
+from splsr._runtime.rng import Stream
 from splsr._runtime.tasks import Workers
-from splsr._tuning.folds import fold_count, given_folds, smallest_training_size
+from splsr._tuning.driver import Plan, cross_validate
+from splsr._tuning.grids import Grid, Ties
+from splsr._tuning.losses import Loss
+from splsr._tuning.method import HeldOut, Method, Problem, Scores
+from splsr._tuning.result import Tuned
+from splsr._tuning.samples import Samples
+from splsr._tuning.splits import deal, other_rows
+from splsr._tuning.targets import Numbers, Target
+from splsr._tuning.trials import Trials
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-# Errors this close, relatively, come from the same model and differ only by rounding.
-_TIE = 1e-12
+_GRID_BATCH = 32
 
 
 @result
-class PocreCV(Result):
+class PocreCV(Tuned):
     """What `cv_pocre` returns.
 
     Attributes
@@ -45,8 +49,6 @@ class PocreCV(Result):
         The measure of error.
     ptype : str
         The penalty.
-    folds : list of array
-        The held-out rows of each fold.
     """
 
     lambda_opt: float
@@ -56,63 +58,106 @@ class PocreCV(Result):
     n_selected: Floats
     crit: str
     ptype: str
-    folds: list[Indices]
 
-    def plot(self, *, ax: Axes | None = None) -> Axes:
-        """Draw the error against lambda, with its standard error over the folds.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The axes.
-        """
-        from splsr.plots.pocre import plot_cv
-
-        return plot_cv(self, ax)
-
-    def _summary(self) -> list[str]:
-        best = int(np.argmax(self.lambda_ == self.lambda_opt))
-        return [
-            f"{len(self.folds)}-fold cross-validation of POCRE with the {self.ptype} penalty",
-            f"{counted(len(self.lambda_), 'value')} of lambda, "
-            f"from {self.lambda_.min():g} to {self.lambda_.max():g}",
-            f"best: lambda = {self.lambda_opt:g}, with error {self.error[best]:.4g} ({self.crit}) "
-            f"and a median of {self.n_selected[best]:g} variables",
-        ]
+    def _format_1(self) -> tuple[str, Grid, Floats, dict[str, Any]]:
+        grid = Grid(axes={"lambda_": self.lambda_})
+        return Pocre.name, grid, self.error, {"lambda_": self.lambda_opt}
 
 
-def _draw_folds(n: int, n_folds: Any, folds: Any, seed: int | None, crit: str) -> list[Indices]:
-    if folds is None:
-        count = fold_count(n_folds, "n_folds", n)
-        fold_of_row = stream(seed).sample(n) % count
-        held_out = [np.flatnonzero(fold_of_row == j) for j in range(count)]
-    else:
-        held_out = given_folds(folds, n)
-    smallest_training_size(held_out, n)  # refuses a fold that cannot be fitted
-    if crit != "press" and min(map(len, held_out)) < 2:
-        raise ValueError(
-            f"crit={crit!r} needs at least 2 held-out rows in every fold: "
-            "use fewer folds, or crit='press'"
+class Pocre(Method):
+    """R deals POCRE's folds, measures its errors and searches for its lambda in ways of its own."""
+
+    name, title, fit = "pocre", "POCRE", staticmethod(pocre)
+    ties = Ties("first tried", 1e-12)
+    is_fixed = False
+
+    def __init__(
+        self,
+        samples: Samples,
+        n_train: int,
+        lambda_: Any = None,
+        lambda_init: float = 1,
+        delta: float = 0.1,
+        crit: str = "press",
+        maxvar: float | None = None,
+        ptype: str = "ebtz",
+        gamma: float = 3.7,
+        maxcmp: int = 10,
+        maxit: int = 100,
+        tol: float = 1e-6,
+    ) -> None:
+        start = settings.check_lambda(lambda_init, "lambda_init")
+        self.delta = settings.check_lambda(delta, "delta")
+        self.walks = lambda_ is None and samples.p > 1  # one variable has no others to outdo
+        lambda_ = start if lambda_ is None else lambda_
+        values = parameters.number_grid(lambda_, "lambda_", 0, settings.LARGEST_LAMBDA, "(]")
+        self.grid = Grid(axes={"lambda_": values})
+        self.penalty = settings.check_penalty(ptype, gamma, maxvar, samples.x)
+        self.limits = settings.check_limits(maxcmp, maxit, tol)
+        self.crit = parameters.choice(crit, "crit", CRITERIA)
+        self.options = {"maxvar": maxvar, "ptype": ptype, "gamma": gamma} | vars(self.limits)
+        self.floats_per_task = _GRID_BATCH * samples.p * samples.target.width
+
+    @staticmethod
+    def deal(samples: Samples, count: int, source: Stream) -> list[Indices]:
+        if samples.groups is not None:
+            return deal(samples, count, source)
+        fold_of_row = source.sample(samples.n) % count
+        return [np.flatnonzero(fold_of_row == j) for j in range(count)]
+
+    def loss(self, name: Any, target: Target) -> Loss:
+        if name is not None and self.crit != "press":
+            raise ValueError("give loss or crit, not both")
+        return criterion(self.crit) if name is None else super().loss(name, target)
+
+    def prepare(self, samples: Samples, n_problems: int, workers: Workers) -> Training:
+        return Training.of(samples.x, samples.target.table()).for_many_fits()
+
+    def predict(self, data: Training, problem: Problem, grid: Grid) -> HeldOut:
+        x, y, penalty, split = data.x.values, data.y, self.penalty, problem.split
+        unused = split.test if split.given_train is None else other_rows(split.train, split.n)
+        beta, used, sizes, *outcomes = data.components(self.limits, unused).coefficients(
+            penalty.rule, grid.axes["lambda_"], penalty.gamma, penalty.maxvar
         )
-    return held_out
-
-
-def _best(trials: list[Trial], maxit: int) -> float:
-    errors = np.array([trial.errors.mean() for trial in trials])
-    best = trials[int(np.argmax(errors <= errors.min() + _TIE * abs(errors.min())))]
-    if not best.converged.all():
-        warn(
-            f"a direction did not converge in maxit = {maxit} iterations in "
-            f"{counted(int(np.sum(~best.converged)), 'fold')} at the best lambda; "
-            "the last iterate is used",
-            ConvergenceWarning,
+        new = x[split.test[:, None], used] - training_mean(x[unused[:, None], used], split.n)
+        fits, q, _ = beta.shape
+        centred = (
+            (beta.reshape(fits * q, len(used)) @ new.T).reshape(fits, q, -1).transpose(0, 2, 1)
         )
-    return best.lambda_
+        predictions = (centred + training_mean(y.values[unused], split.n)) * y.unit + y.mean
+        return HeldOut(predictions, sizes, outcomes)
+
+    def search(self, score: Callable[[Grid], Scores]) -> tuple[Grid, Scores]:
+        def attempt(values: list[float]) -> list[Trial]:
+            errors, sizes, outcomes = score(Grid(axes={"lambda_": np.array(values)}))
+            by_value = errors.T, np.transpose(sizes), *np.moveaxis(outcomes, 0, -1)
+            return [Trial(*parts) for parts in zip(values, *by_value, strict=True)]
+
+        values = self.grid.axes["lambda_"].tolist()
+        if self.walks:
+            trials = walk(attempt, values[0], self.delta)
+        else:
+            starts = range(0, len(values), _GRID_BATCH)
+            trials = [trial for i in starts for trial in attempt(values[i : i + _GRID_BATCH])]
+        tried = np.argsort([trial.lambda_ for trial in trials]) if self.walks else None
+        ordered = trials if tried is None else [trials[i] for i in tried]
+        lambdas, errors, sizes, _, converged = (
+            np.array(part).T for part in zip(*ordered, strict=True)
+        )
+        return Grid(axes={"lambda_": lambdas}, tried=tried), Scores(errors, sizes, list(converged))
+
+    def warn_of(self, trials: Trials, extras: list[Any]) -> None:
+        if count := sum(not converged[trials.position()] for converged in extras):
+            warn(
+                f"a direction did not converge in maxit = {self.limits.maxit} iterations in "
+                f"{counted(count, 'fold')} at the best lambda; the last iterate is used",
+                ConvergenceWarning,
+            )
+
+    def fit_samples(self, samples: Samples, setting: dict[str, Any]) -> Any:
+        return pocre(
+            samples.target.given(samples.x.rows), samples.given_x, **self.options, **setting
+        )
 
 
 def cv_pocre(
@@ -134,6 +179,9 @@ def cv_pocre(
     folds: Any = None,
     n_core: int | None = None,
     progress: bool | None = None,
+    repeats: int = 1,
+    sample_groups: Data = None,
+    loss: str | None = None,
 ) -> PocreCV:
     """Cross-validate POCRE, and return the whole error curve.
 
@@ -169,15 +217,10 @@ def cv_pocre(
         predictions and its responses.
     lambda_ : sequence of float, optional
         The values to try, instead of that search.
-    seed : int, optional
-        Draw the folds as R does after ``set.seed(seed)``. By default they come from the stream
-        that `set_seed` starts.
-    folds : sequence or splitter, optional
-        Lists of held-out rows, or a scikit-learn splitter, to use instead.
-    n_core : int, optional
-        The number of threads; all usable cores by default. It does not change the result.
-    progress : bool, optional
-        Whether to show a progress bar. By default long work shows one on a terminal.
+    seed, folds, n_core, progress, repeats, sample_groups : optional
+        As in `cv_spls`.
+    loss : {"mse", "mae"}, optional
+        What to minimise, in place of `crit`.
 
     Returns
     -------
@@ -195,33 +238,32 @@ def cv_pocre(
     1.0
     """
     predictors, responses = settings.check_data(y, x)
-    start = settings.check_lambda(lambda_init, "lambda_init")
-    delta = settings.check_lambda(delta, "delta")
-    if lambda_ is not None:
-        lambda_ = parameters.number_grid(lambda_, "lambda_", 0, settings.LARGEST_LAMBDA, "(]")
-    penalty = settings.check_penalty(ptype, gamma, maxvar, predictors)
-    limits = settings.check_limits(maxcmp, maxit, tol)
-    crit, workers = parameters.choice(crit, "crit", CRITERIA), Workers(n_core, progress)
-    held_out = _draw_folds(len(predictors.values), n_folds, folds, seed, crit)
-
-    data = Training.of(predictors, responses).for_many_fits()
-    search = Search(Problem(data, penalty, limits, crit), held_out, workers)
-    trials = search.walk(start, delta) if lambda_ is None else search.grid(lambda_.tolist())
-    lambda_opt = _best(trials, limits.maxit)
-    if lambda_ is None:
-        trials.sort(key=lambda trial: trial.lambda_)
-    errors = np.array([trial.errors for trial in trials]).T
-    if crit == "press":
-        errors *= data.y.unit**2
-    return PocreCV(
-        lambda_opt=lambda_opt,
-        lambda_=np.array([trial.lambda_ for trial in trials]),
-        error=errors.mean(axis=0),
-        fold_errors=errors,
-        n_selected=np.median([trial.sizes for trial in trials], axis=1),
-        crit=crit,
-        ptype=penalty.ptype,
-        folds=held_out,
+    samples = Samples.of(predictors, Numbers.of(responses), sample_groups)
+    plan = Plan("n_folds", n_folds, folds, repeats, loss, seed, n_core, progress)
+    run = cross_validate(
+        Pocre,
+        samples,
+        plan,
+        lambda_,
+        lambda_init,
+        delta,
+        crit,
+        maxvar,
+        ptype,
+        gamma,
+        maxcmp,
+        maxit,
+        tol,
+    )
+    return run.result(
+        PocreCV,
+        lambda_opt=run.best["lambda_"],
+        lambda_=run.trials.grid.axes["lambda_"],
+        error=run.shaped(run.trials.errors),
+        fold_errors=run.shaped(run.trials.split_errors),
+        n_selected=np.median(run.sizes, axis=0),
+        crit=run.loss.name,
+        ptype=run.method.penalty.ptype,
     )
 
 
@@ -243,6 +285,9 @@ def cvpocre(
     folds: Any = None,
     n_core: int | None = None,
     progress: bool | None = None,
+    repeats: int = 1,
+    sample_groups: Data = None,
+    loss: str | None = None,
 ) -> float:
     """Return the lambda that cross-validation prefers, as R does. `cv_pocre` tells more.
 
@@ -252,36 +297,10 @@ def cvpocre(
         The responses.
     x : array-like of shape (n, p)
         The variables.
-    n_folds : int, default 10
-        The number of folds.
-    delta : float, default 0.1
-        The step between values of lambda.
-    maxvar : float, optional
-        The most variables to select in any fold; half of the full n by default.
-    ptype : {"ebtz", "ebt", "l1", "scad", "mcp"}, default "ebtz"
-        The penalty, as in `pocre`.
-    maxit : int, default 100
-        The most refinements of one direction.
-    maxcmp : int, default 10
-        The most components to build.
-    gamma : float, default 3.7
-        The concavity of "scad" and "mcp".
-    lambda_init : float, default 1
-        Where lambda starts.
-    tol : float, default 1e-6
-        The relative change of a direction at which it has converged.
-    crit : {"press", "Pearson", "Spearman", "Kendall"}, default "press"
-        A fold's error: its squared error per row, or minus that correlation between its
-        predictions and its responses.
-    seed : int, optional
-        Draw the folds as R does after ``set.seed(seed)``. By default they come from the stream
-        that `set_seed` starts.
-    folds : sequence or splitter, optional
-        Lists of held-out rows, or a scikit-learn splitter, to use instead.
-    n_core : int, optional
-        The number of threads; all usable cores by default. It does not change the result.
-    progress : bool, optional
-        Whether to show a progress bar. By default long work shows one on a terminal.
+    n_folds, delta, maxvar, ptype, maxit, maxcmp, gamma, lambda_init, tol, crit : optional
+        As in `cv_pocre`.
+    seed, folds, n_core, progress, repeats, sample_groups, loss : optional
+        Likewise.
 
     Returns
     -------
@@ -298,5 +317,7 @@ def cvpocre(
     [0, 1]
     """
     r_arguments = (n_folds, delta, maxvar, ptype, maxit, maxcmp, gamma, lambda_init, tol, crit)
-    cv = cv_pocre(y, x, *r_arguments, seed=seed, folds=folds, n_core=n_core, progress=progress)
-    return cv.lambda_opt
+    running: dict[str, Any] = {"seed": seed, "folds": folds, "n_core": n_core, "progress": progress}
+    return cv_pocre(
+        y, x, *r_arguments, **running, repeats=repeats, sample_groups=sample_groups, loss=loss
+    ).lambda_opt

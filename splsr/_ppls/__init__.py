@@ -12,6 +12,7 @@ from splsr._ppls.result import PPLSFit
 from splsr._ppls.simulate import PPLSSimulation, sim_data_ppls
 from splsr._ppls.tune import PPLSCV, penalized_pls_cv
 from splsr._ppls.tune_additive import PPLSSplinesCV, ppls_splines_cv
+from splsr._ppls.tune_kernel import KernelPLSCV, kernel_pls_cv
 from splsr._ppls.uncentred import (
     PPLSCoefficients,
     normalize_vector,
@@ -22,6 +23,7 @@ from splsr._ppls.uncentred import (
 
 __all__ = [
     "PPLSCV",
+    "KernelPLSCV",
     "KernelPLSFit",
     "PPLSCoefficients",
     "PPLSFit",
@@ -37,6 +39,7 @@ __all__ = [
     "graphic_ppls_splines",
     "jack_ppls",
     "kernel_pls",
+    "kernel_pls_cv",
     "new_penalized_pls",
     "normalize_vector",
     "penalized_pls",

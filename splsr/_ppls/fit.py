@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from splsr._base import parameters
-from splsr._base.arrays import Data, Indices
+from splsr._base.arrays import Data, Floats, Indices
 from splsr._base.labels import by_component, labelled, labelled_components
 from splsr._base.memory import require_memory
 from splsr._core.ppls import Factor
 from splsr._input.tables import Table, as_xy
+from splsr._input.weights import as_weights
 from splsr._models.standardize import warn_constant
 from splsr._ppls.naming import per_column
 from splsr._ppls.penalty import as_penalty
@@ -29,6 +30,9 @@ def penalized_pls(
     scale: bool = False,
     blocks: Data = None,
     select: bool = False,
+    *,
+    lambda_: float = 1,
+    weights: Data = None,
 ) -> PPLSFit:
     """Fit partial least squares with a penalty on its weight vectors.
 
@@ -48,13 +52,17 @@ def penalized_pls(
         The most components, up to and by default ``min(p, n - 1)``.
     kernel : bool, default False
         Whether to work on the n × n Gram matrix, which gives the same fit. It has no effect with
-        `select`, or with more samples than variables.
+        `select` or `weights`, or with more samples than variables.
     scale : bool, default False
         Whether to fit on columns of unit variance. The coefficients keep the data's units.
     blocks : array-like of shape (p,), optional
         A label for each column, used with `select`. By default each column is a block.
     select : bool, default False
         Whether each weight vector keeps only its block with the largest mean square.
+    lambda_ : float, default 1
+        What `P` is multiplied by.
+    weights : array-like of shape (n,), optional
+        How many times each row counts.
 
     Returns
     -------
@@ -83,14 +91,23 @@ def penalized_pls(
     elif block_numbers is None:
         block_numbers = np.arange(p)
     count = min(p, n - 1) if ncomp is None else component_count(ncomp, "ncomp", n, p)
-    method = as_method(count, kernel, scale, block_numbers)
-    factor = as_penalty(P, x).factor()
-    return fit_checked(x, responses, factor, method, asked=ncomp is not None, report=P is None)
+    weights, lambda_ = as_weights(weights, x), parameters.number(lambda_, "lambda_", 0)
+    method = as_method(count, kernel, scale, block_numbers, weights)
+    factor = as_penalty(P, x).factor(None if lambda_ == 1 else lambda_)
+    asked = ncomp is not None
+    return fit_checked(x, responses, factor, method, weights, asked=asked, report=P is None)
 
 
-def as_method(ncomp: int, kernel: Any, scale: Any, blocks: Indices | None = None) -> Method:
-    """Check the switches that all fits share."""
-    return Method(ncomp, parameters.flag(kernel, "kernel"), parameters.flag(scale, "scale"), blocks)
+def as_method(
+    ncomp: int,
+    kernel: Any,
+    scale: Any,
+    blocks: Indices | None = None,
+    weights: Floats | None = None,
+) -> Method:
+    """Check the switches that all fits share. The kernel form knows no weights."""
+    kernel = parameters.flag(kernel, "kernel") and weights is None
+    return Method(ncomp, kernel, parameters.flag(scale, "scale"), blocks)
 
 
 def _as_blocks(blocks: Data, x: Table) -> Indices:
@@ -106,7 +123,14 @@ def _as_blocks(blocks: Data, x: Table) -> Indices:
 
 
 def fit_checked(
-    x: Table, y: Table, factor: Factor, method: Method, *, asked: bool = False, report: bool = False
+    x: Table,
+    y: Table,
+    factor: Factor,
+    method: Method,
+    weights: Floats | None = None,
+    *,
+    asked: bool = False,
+    report: bool = False,
 ) -> PPLSFit:
     """Fit checked data.
 
@@ -115,7 +139,7 @@ def fit_checked(
     """
     (n, p), q = x.values.shape, y.values.shape[1]
     require_memory(2 * n * p + (q + 3) * p * method.ncomp, "a model for each number of components")
-    training = prepare(x.values, y.values, method)
+    training = prepare(x.values, y.values, method, weights=weights)
     if report:
         warn_constant(training.constant, x.columns, "X")
     path = solve(training, factor, method)

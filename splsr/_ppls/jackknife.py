@@ -14,6 +14,7 @@ from splsr._base.errors import counted
 from splsr._base.labels import labelled, labelled_like, row_labels
 from splsr._base.memory import require_memory
 from splsr._base.results import Result, result
+from splsr._tuning.splits import is_partition
 
 if TYPE_CHECKING:
     from splsr._ppls.tune import PPLSCV
@@ -118,7 +119,8 @@ def jack_ppls(
     Parameters
     ----------
     ppls_object : PPLSCV
-        What `penalized_pls_cv` returned. Its folds must hold out each sample once.
+        What `penalized_pls_cv` returned. Its folds must hold out each sample once. Of
+        several repeats, the first is used.
     ncomp : int, optional
         The number of components; by default the best.
     index_lambda : int, optional
@@ -139,14 +141,17 @@ def jack_ppls(
     cv = ppls_object
     if not hasattr(cv, "coefficients_jackknife"):
         raise TypeError(f"ppls_object must come from penalized_pls_cv, but is {type(cv).__name__}")
-    if not np.array_equal(np.sort(np.concatenate(cv.folds)), np.arange(cv.n_samples)):
-        raise ValueError("the jackknife needs folds that hold out each sample exactly once")
+    k = len(cv.folds) // (1 if cv.record is None else cv.record.trials.repeats)
+    if not is_partition(cv.folds[:k], cv.n_samples) or (cv.record and cv.record.training):
+        raise ValueError(
+            "the jackknife needs folds that hold out each sample exactly once, "
+            "and train on all the others"
+        )
     ncomp = cv.ncomp_opt if ncomp is None else ncomp
     ncomp = parameters.integer(ncomp, "ncomp", 1, cv.ncomp, "as many as were cross-validated")
     index = cv.index_lambda if index_lambda is None else index_lambda
     index = parameters.integer(index, "index_lambda", 0, len(cv.lambda_) - 1, "counted from 0")
-    k = len(cv.folds)
-    by_fold = cv.coefficients_jackknife[..., ncomp - 1, index, :].reshape(-1, k)
+    by_fold = cv.coefficients_jackknife[..., ncomp - 1, index, :k].reshape(-1, k)
     mean = by_fold.mean(axis=1)
     return PPLSJackknife(
         coefficients=labelled_like(mean, cv.coefficients),

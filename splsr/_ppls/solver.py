@@ -95,12 +95,18 @@ def as_path(fit: Components, weights: Floats, y_basis: Floats | None) -> Path:
     return Path(weights, loadings, fit.count, ran_out)
 
 
-def prepare(x: Floats, y: Floats, method: Method, n_fits: int = 1) -> Training:
+def prepare(
+    x: Floats, y: Floats, method: Method, n_fits: int = 1, weights: Floats | None = None
+) -> Training:
     """Centre the data for that many fits, and shrink tall data if that pays."""
     (n, p), q = x.shape, y.shape[1]
-    predictors, responses = standardize(x, method.scale), standardize(y, False)
+    predictors, responses = standardize(x, method.scale, weights), standardize(y, False, weights)
     values, x_scale, centred_y = predictors.values, predictors.scale, responses.values
-    spread = predictors.spread
+    spread, total = predictors.spread, n
+    if weights is not None:  # a row that counts w times adds w times its products
+        total, roots = weights.sum(), np.sqrt(weights)[:, None]
+        values *= roots
+        centred_y *= roots
     unit = unit_if_extreme(spread, _SAFE_MAGNITUDE)
     if unit != 1:
         values /= unit
@@ -109,7 +115,7 @@ def prepare(x: Floats, y: Floats, method: Method, n_fits: int = 1) -> Training:
         upper = triangle(values, centred_y)
         values, centred_y = upper[:, :p], upper[:, p:]
     centred_y, y_basis = fewer_responses(centred_y)
-    x_norm = float(np.sqrt((n - 1) * (spread @ spread)))
+    x_norm = float(np.sqrt((total - 1) * (spread @ spread)))
     means = predictors.mean, x_scale, responses.mean
     return Training(values, centred_y, *means, x_norm, predictors.constant, y_basis)
 

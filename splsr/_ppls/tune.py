@@ -6,28 +6,24 @@ from typing import Any
 import numpy as np
 
 from splsr._base import parameters
-from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.arrays import Data, Floats, Labelled
 from splsr._base.errors import warn
 from splsr._base.memory import require_memory
 from splsr._base.results import result
 from splsr._core.ppls import Factor
-from splsr._input.tables import as_xy
-from splsr._ppls.fit import as_method, fit_checked
-from splsr._ppls.held_out import (
-    FoldScore,
-    Tuning,
-    capped_count,
-    choose,
-    on_training_scale,
-    take_rows,
-)
+from splsr._ppls.fit import as_method, fit_checked, penalized_pls
+from splsr._ppls.held_out import PooledMethod, Tuning, predictions_of, short_counts, tuning_fields
 from splsr._ppls.jackknife import jack_ppls
 from splsr._ppls.penalty import as_penalty
 from splsr._ppls.result import PPLSFit
-from splsr._ppls.solver import Method, Training, gram_matrix, prepare, solve, solve_dual
+from splsr._ppls.solver import Training, gram_matrix, prepare, solve, solve_dual
 from splsr._runtime.blas_threads import one_blas_thread
 from splsr._runtime.tasks import Workers
-from splsr._tuning.folds import random_folds, training_rows
+from splsr._tuning.driver import Plan, cross_validate
+from splsr._tuning.grids import Grid
+from splsr._tuning.method import HeldOut, Problem
+from splsr._tuning.samples import Samples, take_rows
+from splsr._tuning.targets import Numbers
 
 
 @result
@@ -37,7 +33,7 @@ class PPLSCV(Tuning):
     Attributes
     ----------
     error_cv : array or DataFrame of shape (len(lambda_), ncomp)
-        The mean squared error over all held-out samples and responses.
+        The mean squared error, or the `loss`, over all held-out samples and responses.
     lambda_ : ndarray
         The weights that were tried.
     ncomp : int
@@ -58,8 +54,6 @@ class PPLSCV(Tuning):
         Every fold's coefficients. Several responses add an axis after the first.
     fit : PPLSFit
         The fit at `lambda_opt`, with up to `ncomp_opt` components.
-    folds : list of ndarray
-        The rows that each fold held out.
     n_samples : int
         The number of rows of X.
     """
@@ -130,8 +124,60 @@ class PPLSCV(Tuning):
         """
         return self.fit.transform(newx)
 
-    def _summary(self) -> list[str]:
-        return ["Cross-validation of penalized PLS", *self._choice_lines()]
+
+class Ppls(PooledMethod):
+    """Penalized PLS. Each problem's `extra` ends with its coefficients, for the jackknife."""
+
+    name, title, fit = "ppls", "Penalized PLS", staticmethod(penalized_pls)
+
+    def __init__(
+        self,
+        samples: Samples,
+        n_train: int,
+        P: Data = None,
+        lambda_: Data = 1,
+        ncomp: int | None = None,
+        kernel: bool = False,
+        scale: bool = False,
+    ) -> None:
+        lambdas, penalty, p = _as_lambdas(lambda_, P), as_penalty(P, samples.x), samples.p
+        count = self.set_grid({"lambda_": lambdas}, ncomp, p, min(p, n_train - 1))
+        self.solver = as_method(count, kernel, scale, weights=samples.target.weights)
+        self.options = {"P": P, "kernel": kernel, "scale": scale}
+        self.floats_per_task = 2 * samples.n * p
+        require_memory(penalty.factor_size * len(lambdas), "cross-validation")
+        self.factors = [penalty.factor(weight) for weight in lambdas]
+
+    @classmethod
+    def defaults(cls, n_train: int, p: int, given: dict[str, Any]) -> dict[str, Any]:
+        lambdas = {} if given.get("P") is None else {"lambda_": [0, *10.0 ** np.arange(7)]}
+        return super().defaults(n_train, p, given) | lambdas
+
+    def prepare(self, samples: Samples, n_problems: int, workers: Workers) -> tuple[Floats, Any]:
+        """x, and its Gram matrix for each penalty if the folds can take theirs from that."""
+        x, n_kept = samples.x.values, 2 * n_problems * self.grid.size * samples.target.width
+        require_memory(n_kept * samples.p, "keeping each fold's coefficients for every setting")
+        if self.solver.scale or not self.solver.is_dual(*x.shape):
+            return x, None
+        everything = prepare(x, samples.target.values, self.solver)
+        if everything.x_scale[0] != 1:  # extreme data, which each fold rescales in its own way
+            return x, None
+        require_memory(len(self.factors) * len(x) ** 2, "a Gram matrix for each lambda_")
+        return x, workers.run(_gram, self.factors, (everything,), "Gram matrices")
+
+    def predict(self, prepared: tuple[Floats, Any], problem: Problem, grid: Grid) -> HeldOut:
+        (x, grams), rows, solver = prepared, problem.split.train, self.solver
+        y = problem.target.take(rows)
+        training = prepare(take_rows(x, rows), y.values, solver, len(self.factors), y.weights)
+        if grams is None or training.x_scale[0] != 1:
+            paths = [solve(training, factor, solver) for factor in self.factors]
+        else:
+            pairs = zip(self.factors, grams, strict=True)
+            paths = [solve_dual(training, factor, solver, gram, rows) for factor, gram in pairs]
+        extra = short_counts(paths), [path.coefficients(training.x_scale) for path in paths]
+        return HeldOut(
+            predictions_of(paths, training, take_rows(x, problem.split.test)), None, extra
+        )
 
 
 def penalized_pls_cv(
@@ -148,6 +194,10 @@ def penalized_pls_cv(
     folds: Any = None,
     n_core: int | None = None,
     progress: bool | None = None,
+    repeats: int = 1,
+    sample_groups: Data = None,
+    loss: str | None = None,
+    weights: Data = None,
 ) -> PPLSCV:
     """Choose the weight of the penalty and the number of components by cross-validation.
 
@@ -170,15 +220,12 @@ def penalized_pls_cv(
         Whether to work on Gram matrices, which is quicker for wide data.
     scale : bool, default False
         Whether to scale the columns of each training set to unit variance.
-    seed : int, optional
-        Gives the folds that R draws after ``set.seed(seed)``. By default they come from the
-        stream that `set_seed` starts.
-    folds : sequence of index lists, or a scikit-learn splitter, optional
-        The rows to hold out, in place of `k` random folds.
-    n_core : int, optional
-        The number of threads; all cores by default. It does not change the result.
-    progress : bool, optional
-        Whether to show a progress bar. By default, for long work in a terminal or notebook.
+    seed, folds, n_core, progress, repeats, sample_groups : optional
+        As in `cv_spls`.
+    loss : {"mse", "mae"}, optional
+        What to minimise; the mean squared error by default.
+    weights : array-like of shape (n,), optional
+        How many times each row counts, in training and in the held-out loss.
 
     Returns
     -------
@@ -199,39 +246,28 @@ def penalized_pls_cv(
     >>> cv.lambda_opt
     10000.0
     """
-    x, responses = as_xy(X, y, "X")
-    (n, p), q = x.values.shape, responses.values.shape[1]
-    lambdas, workers = _as_weights(lambda_, P), Workers(n_core, progress)
-    penalty = as_penalty(P, x)
-    held_out = random_folds(n, k, "k", folds, seed)
-    method = as_method(capped_count(ncomp, p, p, held_out, n), kernel, scale)
-    n_kept = 2 * len(held_out) * len(lambdas) * method.ncomp * q * p
-    require_memory(n_kept, "keeping each fold's coefficients for every lambda_ and ncomp")
-    n_copied = (1 + 2 * workers.thread_count(len(held_out))) * n * p
-    require_memory(n_kept + n_copied + penalty.factor_size * len(lambdas), "cross-validation")
-
-    factors = [penalty.factor(weight) for weight in lambdas]
-    grams = _shared_grams(x.values, responses.values, factors, method, workers)
-    shared = x.values, responses.values, factors, method, grams
-    scores, coefficients = zip(*workers.run(_fit_fold, held_out, shared), strict=True)
-    choice = choose(scores, q * sum(map(len, held_out)), lambdas, asked=ncomp is not None)
-
-    best = replace(method, ncomp=choice.ncomp, kernel=False)
+    samples = Samples.of(*Numbers.read(X, y, "X"), sample_groups, weights)
+    plan = Plan("k", k, folds, repeats, loss, seed, n_core, progress)
+    run = cross_validate(Ppls, samples, plan, P, lambda_, ncomp, kernel, scale)
+    fields, target = tuning_fields(run), samples.target
+    factor, count = run.method.factors[fields["index_lambda"]], fields["ncomp_opt"]
+    best = replace(run.method.solver, ncomp=count, kernel=False)
     with one_blas_thread():
-        fit = fit_checked(x, responses, factors[choice.index], best, report=P is None)
-    by_fold = np.array(coefficients)  # folds × lambdas × components × responses × variables
-    return PPLSCV(
-        **choice.fields(named=x.columns is not None),
-        folds=held_out,
-        coefficients=fit.coef(choice.ncomp),
-        intercept=fit._intercept_at(choice.ncomp),
-        coefficients_jackknife=(by_fold[:, :, :, 0] if q == 1 else by_fold).T,
+        fit = fit_checked(samples.x, target.table(), factor, best, target.weights, report=P is None)
+    # folds × lambdas × components × responses × variables
+    by_fold = np.array([extra[1] for extra in run.extras])
+    return run.result(
+        PPLSCV,
+        **fields,
+        coefficients=fit.coef(count),
+        intercept=fit._intercept_at(count),
+        coefficients_jackknife=(by_fold[:, :, :, 0] if target.width == 1 else by_fold).T,
         fit=fit,
-        n_samples=n,
+        n_samples=samples.n,
     )
 
 
-def _as_weights(lambda_: Data, P: Data) -> Floats:
+def _as_lambdas(lambda_: Data, P: Data) -> Floats:
     lambdas = parameters.number_grid(lambda_, "lambda_", 0)
     if P is not None:
         return lambdas
@@ -240,41 +276,5 @@ def _as_weights(lambda_: Data, P: Data) -> Floats:
     return np.zeros(1)
 
 
-def _shared_grams(
-    x: Floats, y: Floats, factors: list[Factor], method: Method, workers: Workers
-) -> list[Floats] | None:
-    """The Gram matrix of all samples for each penalty, if the folds can take theirs from it."""
-    n, p = x.shape
-    if method.scale or not method.is_dual(n, p):
-        return None
-    everything = prepare(x, y, method)
-    if everything.x_scale[0] != 1:  # extreme data, which each fold rescales in its own way
-        return None
-    require_memory(len(factors) * n * n, "a Gram matrix for each lambda_")
-    return workers.run(_gram, factors, (everything,), "Gram matrices")
-
-
 def _gram(factor: Factor, everything: Training) -> Floats:
     return gram_matrix(everything, factor)
-
-
-def _fit_fold(
-    rows: Indices,
-    x: Floats,
-    y: Floats,
-    factors: list[Factor],
-    method: Method,
-    grams: list[Floats] | None,
-) -> tuple[FoldScore, list[Floats]]:
-    kept = training_rows(rows, len(x))
-    training = prepare(take_rows(x, kept), y[kept], method, len(factors))
-    held_out = on_training_scale(take_rows(x, rows), y[rows], training)
-    score, coefficients = FoldScore(), []
-    for j, factor in enumerate(factors):
-        if grams is None or training.x_scale[0] != 1:
-            path = solve(training, factor, method)
-        else:
-            path = solve_dual(training, factor, method, grams[j], kept)
-        score.add(path, *held_out)
-        coefficients.append(path.coefficients(training.x_scale))
-    return score, coefficients

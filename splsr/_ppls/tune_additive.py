@@ -1,6 +1,6 @@
 """Cross-validate additive models."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,19 +10,20 @@ from splsr._base.arrays import Data, Floats, Indices, Labelled
 from splsr._base.memory import require_memory
 from splsr._base.results import result
 from splsr._core.ppls import Factor
-from splsr._input.tables import as_xy
-from splsr._ppls.additive import fit_additive, for_basis
+from splsr._ppls.additive import fit_additive, for_basis, ppls_splines
 from splsr._ppls.additive_result import PPLSSplinesFit
 from splsr._ppls.basis import as_knot_rule
 from splsr._ppls.differences import as_order, difference_band
 from splsr._ppls.factors import BandedPenalty
 from splsr._ppls.fit import as_method
-from splsr._ppls.held_out import FoldScore, Tuning, capped_count, choose, on_training_scale
-from splsr._ppls.knots import KnotRule
-from splsr._ppls.solver import Method, prepare, solve
+from splsr._ppls.held_out import PooledMethod, Tuning, predictions_of, short_counts, tuning_fields
+from splsr._ppls.solver import prepare, solve
 from splsr._runtime.blas_threads import one_blas_thread
-from splsr._runtime.tasks import Workers
-from splsr._tuning.folds import random_folds, training_rows
+from splsr._tuning.driver import Plan, cross_validate
+from splsr._tuning.grids import Grid
+from splsr._tuning.method import HeldOut, Problem
+from splsr._tuning.samples import Samples
+from splsr._tuning.targets import Numbers
 
 
 @result
@@ -32,7 +33,7 @@ class PPLSSplinesCV(Tuning):
     Attributes
     ----------
     error_cv : array or DataFrame of shape (len(lambda_), ncomp)
-        The mean squared error over all held-out samples and responses.
+        The mean squared error, or the `loss`, over all held-out samples and responses.
     lambda_ : ndarray
         The weights that were tried.
     ncomp : int
@@ -47,8 +48,6 @@ class PPLSSplinesCV(Tuning):
         The least error.
     fit : PPLSSplinesFit
         The best model. ``fit.plot()`` draws its functions.
-    folds : list of ndarray
-        The rows that each fold held out.
     """
 
     fit: PPLSSplinesFit
@@ -78,23 +77,55 @@ class PPLSSplinesCV(Tuning):
         """
         return self.fit.predict(newx)
 
-    def _summary(self) -> list[str]:
-        return ["Cross-validation of an additive model", *self._choice_lines()]
 
+class PplsSplines(PooledMethod):
+    """An additive model. Each training set places its own knots."""
 
-@dataclass(frozen=True)
-class _Plan:
-    """What every fold does."""
+    name, title, fit = "ppls_splines", "Additive model", staticmethod(ppls_splines)
 
-    rule: KnotRule
-    lambdas: Floats
-    order: int
-    method: Method
-    select: bool
+    def __init__(
+        self,
+        samples: Samples,
+        n_train: int,
+        lambda_: Data = 1,
+        ncomp: int | None = None,
+        degree: int = 3,
+        order: int = 2,
+        nknot: Data = None,
+        kernel: bool = False,
+        scale: bool = False,
+        reduce_knots: bool = False,
+        select: bool = False,
+    ) -> None:
+        axes = {"lambda_": parameters.number_grid(lambda_, "lambda_", 0)}
+        self.rule = as_knot_rule(samples.x, degree, "degree", nknot, reduce_knots)
+        self.order, self.select = as_order(order), parameters.flag(select, "select")
+        n_splines = int(self.rule.largest_sizes.sum())
+        count = self.set_grid(axes, ncomp, samples.p, min(n_splines, n_train - 1))
+        self.solver = as_method(count, kernel, scale)
+        basis = {"degree": degree, "order": order, "nknot": nknot, "reduce_knots": reduce_knots}
+        self.options = basis | {"kernel": kernel, "scale": scale, "select": select}
+        self.floats_per_task = 2 * n_splines * (samples.n + count)
+        require_memory(self.floats_per_task, "cross-validation")
+        self.factors = None if self.rule.reduce else self._factors(self.rule.largest_sizes)
 
-    def factors(self, sizes: Indices) -> list[Factor]:
+    @classmethod
+    def defaults(cls, n_train: int, p: int, given: dict[str, Any]) -> dict[str, Any]:
+        return super().defaults(n_train, n_train, given) | {"lambda_": 10.0 ** np.arange(7)}
+
+    def _factors(self, sizes: Indices) -> list[Factor]:
         penalty = BandedPenalty(difference_band(sizes, self.order))
-        return [penalty.factor(weight) for weight in self.lambdas]
+        return [penalty.factor(weight) for weight in self.grid.axes["lambda_"]]
+
+    def predict(self, x: Floats, problem: Problem, grid: Grid) -> HeldOut:
+        rows = problem.split.train
+        knots = self.rule.place(x[rows])
+        solver = for_basis(self.solver, knots, self.select)
+        factors = self.factors or self._factors(knots.sizes)
+        training = prepare(knots.expand(x[rows]), problem.target.values[rows], solver, len(factors))
+        paths = [solve(training, factor, solver) for factor in factors]
+        new = knots.expand(x[problem.split.test])
+        return HeldOut(predictions_of(paths, training, new), None, (short_counts(paths),))
 
 
 def ppls_splines_cv(
@@ -115,6 +146,9 @@ def ppls_splines_cv(
     folds: Any = None,
     n_core: int | None = None,
     progress: bool | None = None,
+    repeats: int = 1,
+    sample_groups: Data = None,
+    loss: str | None = None,
 ) -> PPLSSplinesCV:
     """Choose an additive model's smoothness and number of components by cross-validation.
 
@@ -147,15 +181,10 @@ def ppls_splines_cv(
         Whether to drop knots while some B-spline is 0 at all training samples.
     select : bool, default False
         Whether each component uses just one variable.
-    seed : int, optional
-        Gives the folds that R draws after ``set.seed(seed)``. By default they come from the
-        stream that `set_seed` starts.
-    folds : sequence of index lists, or a scikit-learn splitter, optional
-        The rows to hold out, in place of `k` random folds.
-    n_core : int, optional
-        The number of threads; all cores by default. It does not change the result.
-    progress : bool, optional
-        Whether to show a progress bar. By default, for long work in a terminal or notebook.
+    seed, folds, n_core, progress, repeats, sample_groups : optional
+        As in `cv_spls`.
+    loss : {"mse", "mae"}, optional
+        What to minimise; the mean squared error by default.
 
     Returns
     -------
@@ -170,40 +199,13 @@ def ppls_splines_cv(
     >>> cv.error_cv.shape, cv.predict(data.Xtest).shape
     ((3, 8), (100,))
     """
-    x, responses = as_xy(X, y, "X")
-    (n, p), q = x.values.shape, responses.values.shape[1]
-    lambdas, workers = parameters.number_grid(lambda_, "lambda_", 0), Workers(n_core, progress)
-    rule = as_knot_rule(x, degree, "degree", nknot, reduce_knots)
-    order, select = as_order(order), parameters.flag(select, "select")
-    held_out = random_folds(n, k, "k", folds, seed)
-    n_splines = int(rule.largest_sizes.sum())
-    method = as_method(capped_count(ncomp, p, n_splines, held_out, n), kernel, scale)
-    n_at_once = workers.thread_count(len(held_out))
-    require_memory(n_at_once * n_splines * (2 * n + 2 * method.ncomp), "cross-validation")
-
-    plan = _Plan(rule, lambdas, order, method, select)
-    factors = None if rule.reduce else plan.factors(rule.largest_sizes)
-    scores = workers.run(_fit_fold, held_out, (x.values, responses.values, plan, factors))
-    choice = choose(scores, q * sum(map(len, held_out)), lambdas, asked=ncomp is not None)
-
-    weights = np.full(p, lambdas[choice.index])
-    best = replace(method, ncomp=choice.ncomp, kernel=False)
+    samples = Samples.of(*Numbers.read(X, y, "X"), sample_groups)
+    plan = Plan("k", k, folds, repeats, loss, seed, n_core, progress)
+    options = degree, order, nknot, kernel, scale, reduce_knots, select
+    run = cross_validate(PplsSplines, samples, plan, lambda_, ncomp, *options)
+    x, method = samples.x, run.method
+    smoothing = method.rule.place(x.values), np.full(samples.p, run.best["lambda_"]), method.order
+    best = replace(method.solver, ncomp=run.best["ncomp"], kernel=False)
     with one_blas_thread():
-        fit = fit_additive(x, responses, rule.place(x.values), weights, order, best, select, False)
-    return PPLSSplinesCV(**choice.fields(named=x.columns is not None), folds=held_out, fit=fit)
-
-
-def _fit_fold(
-    rows: Indices, x: Floats, y: Floats, plan: _Plan, factors: list[Factor] | None
-) -> FoldScore:
-    kept = training_rows(rows, len(x))
-    knots = plan.rule.place(x[kept])
-    method = for_basis(plan.method, knots, plan.select)
-    basis = knots.expand(x[np.concatenate([kept, rows])])
-    training = prepare(basis[: len(kept)], y[kept], method, len(plan.lambdas))
-    held_out = on_training_scale(basis[len(kept) :], y[rows], training)
-    del basis
-    score = FoldScore()
-    for factor in factors or plan.factors(knots.sizes):
-        score.add(solve(training, factor, method), *held_out)
-    return score
+        fit = fit_additive(x, samples.target.table(), *smoothing, best, method.select, False)
+    return run.result(PPLSSplinesCV, **tuning_fields(run), fit=fit)

@@ -10,11 +10,12 @@ from splsr._input.classes import as_x_classes
 from splsr._models.classifier import ScoreClassifier, one_hot
 from splsr._models.lda import Discriminant, fit_lda
 from splsr._rpls.fitted import FactorFit, factor_fields
-from splsr._rpls.problem import as_settings
-from splsr._rpls.selection import fold_number, select
-from splsr._runtime.tasks import Workers
-from splsr._tuning.folds import stratified_folds
+from splsr._rpls.selection import select
+from splsr._rpls.validation import FactorMethod
+from splsr._tuning.driver import Plan
 from splsr._tuning.grids import component_count
+from splsr._tuning.samples import Samples
+from splsr._tuning.targets import Categories
 
 
 @result
@@ -125,19 +126,21 @@ def rplsda(
     ['healthy', 'ill']
     """
     predictors, classes = as_x_classes(x, y)
-    n, count = len(predictors.values), component_count(K, "K", *predictors.values.shape)
-    selection = select(
-        predictors,
-        classes.codes,
-        count,
-        lambda_,
-        fraction,
-        as_settings(predictors, penalty, groups, nonneg, Q, W, scale_x, eps, maxstep),
-        lambda: stratified_folds(classes, fold_number(fold, n), "fold", folds, seed),
-        Workers(n_core, progress),
-    )
+    count = component_count(K, "K", *predictors.values.shape)
+    plan = Plan("fold", fold, folds, seed=seed, n_core=n_core, progress=progress)
+    options = {"penalty": penalty, "groups": groups, "nonneg": nonneg, "Q": Q, "W": W}
+    options |= {"scale_x": scale_x, "eps": eps, "maxstep": maxstep}
+    samples = Samples(predictors, Categories(classes.codes, levels=classes.levels))
+    selection = select(Rplsda, samples, plan, count, lambda_, fraction, options)
     coded = one_hot(classes.codes, len(classes.levels))
     names = None if predictors.rows is None else classes.levels
     fields = factor_fields(selection, predictors, coded, names)
     lda = fit_lda(np.asarray(fields["scores"]), classes.codes, len(classes.levels))
     return RplsdaFit(**fields, groups=classes.levels, lda=lda)
+
+
+class Rplsda(FactorMethod):
+    """`rplsda`, as the tuning layer sees it."""
+
+    name, title, fit = "rplsda", "Regularized PLS discriminant analysis", staticmethod(rplsda)
+    target = Categories

@@ -42,14 +42,14 @@ class Settings:
 
 def as_settings(
     x: Table,
-    penalty: Any,
-    groups: Data,
-    nonneg: Any,
-    Q: Data,
-    W: Data,
-    scale_x: Any,
-    eps: Any,
-    maxstep: Any,
+    penalty: Any = "lasso",
+    groups: Data = None,
+    nonneg: Any = False,
+    Q: Data = None,
+    W: Data = None,
+    scale_x: Any = True,
+    eps: Any = 1e-8,
+    maxstep: Any = 10_000,
 ) -> Settings:
     """Check the shared arguments."""
     n, p = x.values.shape

@@ -10,11 +10,12 @@ from splsr._base.results import result
 from splsr._input.tables import Table, as_xy
 from splsr._models.linear import LinearFit
 from splsr._rpls.fitted import FactorFit, factor_fields
-from splsr._rpls.problem import as_settings
-from splsr._rpls.selection import Selection, fold_number, select
-from splsr._runtime.tasks import Workers
-from splsr._tuning.folds import random_folds
+from splsr._rpls.selection import Selection, select
+from splsr._rpls.validation import FactorMethod
+from splsr._tuning.driver import Plan
 from splsr._tuning.grids import component_count
+from splsr._tuning.samples import Samples
+from splsr._tuning.targets import Numbers
 
 
 @result
@@ -187,15 +188,16 @@ def rpls(
     (5,)
     """
     predictors, responses = as_xy(x, y)
-    n, count = len(predictors.values), component_count(K, "K", *predictors.values.shape)
-    selection = select(
-        predictors,
-        responses.values,
-        count,
-        lambda_,
-        fraction,
-        as_settings(predictors, penalty, groups, nonneg, Q, W, scale_x, eps, maxstep),
-        lambda: random_folds(n, fold_number(fold, n), "fold", folds, seed),
-        Workers(n_core, progress),
-    )
+    count = component_count(K, "K", *predictors.values.shape)
+    plan = Plan("fold", fold, folds, seed=seed, n_core=n_core, progress=progress)
+    options = {"penalty": penalty, "groups": groups, "nonneg": nonneg, "Q": Q, "W": W}
+    options |= {"scale_x": scale_x, "eps": eps, "maxstep": maxstep}
+    samples = Samples(predictors, Numbers.of(responses))
+    selection = select(Rpls, samples, plan, count, lambda_, fraction, options)
     return regression_fit(selection, predictors, responses)
+
+
+class Rpls(FactorMethod):
+    """`rpls`, as the tuning layer sees it."""
+
+    name, title, fit = "rpls", "Regularized PLS", staticmethod(rpls)

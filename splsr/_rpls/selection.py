@@ -1,20 +1,19 @@
 """Read `lambda_` and `fraction`, and fit with the penalty that they ask for."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from splsr._base import parameters
-from splsr._base.arrays import Floats, Indices
-from splsr._input.tables import Table
+from splsr._base.arrays import Floats
 from splsr._models.standardize import warn_constant
 from splsr._rpls.extraction import Factors, Stop
-from splsr._rpls.problem import Problem, Response, Settings
+from splsr._rpls.problem import Problem, Response, as_settings
 from splsr._rpls.rules import Fraction, GivenLevels, LowestBIC, Rule
-from splsr._rpls.validation import DEFAULT_FRACTIONS, Grid, RplsCV, cross_validate
-from splsr._runtime.tasks import Workers
+from splsr._rpls.validation import FactorMethod, RplsCV, as_fractions, as_result
+from splsr._tuning.driver import Plan, Run, cross_validate
+from splsr._tuning.samples import Samples
 
 _USUAL_FOLDS = 10
 # With fewer responses M is close to rank one, where BIC always takes the smallest level.
@@ -29,18 +28,6 @@ class Selection:
     method: str
     fraction: float | None = None
     cv: RplsCV | None = None
-
-
-def as_fractions(fraction: Any) -> Floats:
-    """Check one fraction or several; None stands for the default grid."""
-    if fraction is None:
-        return DEFAULT_FRACTIONS
-    return parameters.number_grid(fraction, "fraction", 0, 1, "[)")
-
-
-def fold_number(fold: Any, n: int) -> Any:
-    """The number of folds for a fit that tunes itself."""
-    return min(_USUAL_FOLDS, n) if fold is None else fold
 
 
 def _given_levels(lambda_: Any, K: int) -> Floats:
@@ -67,11 +54,10 @@ def _method(lambda_: Any, fraction: Any, y: Response) -> str:
     return method
 
 
-def _best_complete_fit(problem: Problem, K: int, cv: RplsCV, fractions: Floats) -> Selection:
+def _best_complete_fit(problem: Problem, K: int, run: Run) -> Selection:
     """As the paper advises, pass over penalties under which a factor degenerates."""
-    passed_over = []
-    for row, _ in cv._ranking():
-        share = float(fractions[row])
+    passed_over, cv = [], as_result(run)
+    for share in run.trials.grid.axes["fraction"][run.trials.ranking].tolist():
         selection = Selection(Factors(problem, K, Fraction(share)), "cv", share, cv)
         if selection.factors.stop not in (Stop.VANISHED, Stop.REPEATED):
             return selection
@@ -80,33 +66,35 @@ def _best_complete_fit(problem: Problem, K: int, cv: RplsCV, fractions: Floats) 
 
 
 def select(
-    x: Table,
-    y: Response,
+    kind: type[FactorMethod],
+    samples: Samples,
+    plan: Plan,
     K: int,
     lambda_: Any,
     fraction: Any,
-    settings: Settings,
-    draw_folds: Callable[[], list[Indices]],
-    workers: Workers,
+    options: dict[str, Any],
 ) -> Selection:
-    """Fit K factors."""
-    method, fractions = _method(lambda_, fraction, y), as_fractions(fraction)
+    """Fit K factors. `plan` serves if the penalty is to be cross-validated."""
+    x, y = samples.x, samples.target.values
+    method, run, share = _method(lambda_, fraction, y), None, None
     rule: Rule = LowestBIC()
-    share = cv = None
     if method == "given":
         rule = GivenLevels(_given_levels(lambda_, K))
     elif method == "fraction":
-        share = float(fractions[0])
+        share = float(as_fractions(fraction)[0])
         rule = Fraction(share)
     elif method == "cv":
-        grid = Grid(fractions, True, np.array([K]))
-        cv = cross_validate(x.values, y, settings, grid, draw_folds(), workers)
+        count = min(_USUAL_FOLDS, samples.n) if plan.count is None else plan.count
+        run = cross_validate(
+            kind, samples, replace(plan, count=count), K, None, fraction, **options
+        )
 
-    problem = Problem(x.values, y, settings)
+    model = {name: value for name, value in options.items() if name != "prior"}
+    problem = Problem(x.values, y, run.method.settings if run else as_settings(x, **model))
     warn_constant(problem.x.constant, x.columns)
-    if cv is None:
+    if run is None:
         selection = Selection(Factors(problem, K, rule), method, share)
     else:
-        selection = _best_complete_fit(problem, K, cv, fractions)
+        selection = _best_complete_fit(problem, K, run)
     selection.factors.warn_if_stopped()
     return selection

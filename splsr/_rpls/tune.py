@@ -2,44 +2,23 @@
 
 from typing import Any
 
-from splsr._base import parameters
-from splsr._base.arrays import Data, Indices
-from splsr._input.classes import as_x_classes
-from splsr._input.tables import Table, as_xy
-from splsr._models.standardize import standardize, warn_constant
-from splsr._rpls.problem import Response, Settings, as_settings
-from splsr._rpls.selection import as_fractions
-from splsr._rpls.validation import Grid, RplsCV, cross_validate
-from splsr._runtime.tasks import Workers
-from splsr._tuning.folds import random_folds, stratified_folds
-from splsr._tuning.grids import component_grid
+import numpy as np
 
-
-def _as_grid(K: Any, lambda_: Any, fraction: Any, x: Table, folds: list[Indices]) -> Grid:
-    n, p = x.values.shape
-    counts = component_grid(K, "K", n, p, folds)
-    if lambda_ is None:
-        return Grid(as_fractions(fraction), True, counts)
-    if fraction is not None:
-        raise ValueError("give either lambda_ or fraction, not both")
-    return Grid(parameters.number_grid(lambda_, "lambda_", 0), False, counts)
+from splsr._base.arrays import Data
+from splsr._models.standardize import warn_constant
+from splsr._rpls.discriminant import Rplsda
+from splsr._rpls.regression import Rpls
+from splsr._rpls.validation import FactorMethod, RplsCV, as_result
+from splsr._tuning.driver import Plan, cross_validate
+from splsr._tuning.samples import Samples
+from splsr._tuning.targets import Categories, Numbers
 
 
 def _tune(
-    x: Table,
-    y: Response,
-    settings: Settings,
-    grid: Grid,
-    folds: list[Indices],
-    workers: Workers,
-    plot_it: Any,
+    kind: type[FactorMethod], samples: Samples, plan: Plan, *grid: Any, **options: Any
 ) -> RplsCV:
-    wants_plot = parameters.flag(plot_it, "plot_it")
-    warn_constant(standardize(x.values, False).constant, x.columns)
-    cv = cross_validate(x.values, y, settings, grid, folds, workers)
-    if wants_plot:
-        cv.plot()
-    return cv
+    warn_constant(np.ptp(samples.x.values, axis=0) == 0, samples.x.columns)
+    return as_result(cross_validate(kind, samples, plan, *grid, **options))
 
 
 def cv_rpls(
@@ -63,6 +42,9 @@ def cv_rpls(
     seed: int | None = None,
     n_core: int | None = None,
     progress: bool | None = None,
+    repeats: int = 1,
+    sample_groups: Data = None,
+    loss: str | None = None,
 ) -> RplsCV:
     """Choose `K` and the penalty for `rpls` by cross-validation.
 
@@ -103,14 +85,10 @@ def cv_rpls(
         The most rounds for one factor.
     plot_it : bool, default False
         Whether to draw the errors.
-    folds : sequence of index lists or scikit-learn splitter, optional
-        The held-out rows of each fold, in place of random ones.
-    seed : int, optional
-        Gives the folds their own random stream. They are those of `cv_spls` for the same seed.
-    n_core : int, optional
-        The number of threads. By default all usable cores.
-    progress : bool, optional
-        Whether to show a progress bar. By default only for long work on a terminal.
+    folds, seed, n_core, progress, repeats, sample_groups : optional
+        As in `cv_spls`.
+    loss : {"mse", "mae"}, optional
+        What to minimise; the mean squared error by default.
 
     Returns
     -------
@@ -127,11 +105,11 @@ def cv_rpls(
     (9, 3)
     >>> fit = splsr.rpls(x, y, K=cv.K_opt, fraction=cv.fraction_opt)
     """
-    table, responses = as_xy(x, y)
-    settings = as_settings(table, penalty, groups, nonneg, Q, W, scale_x, eps, maxstep)
-    held_out = random_folds(len(table.values), fold, "fold", folds, seed)
-    grid, workers = _as_grid(K, lambda_, fraction, table, held_out), Workers(n_core, progress)
-    return _tune(table, responses.values, settings, grid, held_out, workers, plot_it)
+    samples = Samples.of(*Numbers.read(x, y), sample_groups)
+    plan = Plan("fold", fold, folds, repeats, loss, seed, n_core, progress, plot_it)
+    options = {"penalty": penalty, "groups": groups, "nonneg": nonneg, "Q": Q, "W": W}
+    options |= {"scale_x": scale_x, "eps": eps, "maxstep": maxstep}
+    return _tune(Rpls, samples, plan, K, lambda_, fraction, **options)
 
 
 def cv_rplsda(
@@ -155,6 +133,10 @@ def cv_rplsda(
     seed: int | None = None,
     n_core: int | None = None,
     progress: bool | None = None,
+    repeats: int = 1,
+    sample_groups: Data = None,
+    loss: str | None = None,
+    prior: Data = None,
 ) -> RplsCV:
     """Choose `K` and the penalty for `rplsda` by stratified cross-validation.
 
@@ -174,8 +156,12 @@ def cv_rplsda(
         The model, as in `rplsda`.
     plot_it : bool, default False
         Whether to draw the error rates.
-    folds, seed, n_core, progress : optional
-        The folds and how they are run, as in `cv_rpls`.
+    folds, seed, n_core, progress, repeats, sample_groups : optional
+        As in `cv_spls`.
+    loss : {"error", "balanced_error", "auc", "log_loss"}, optional
+        What to minimise; the error rate by default.
+    prior : "equal" or a share for each class, optional
+        As in `rplsda`.
 
     Returns
     -------
@@ -191,8 +177,8 @@ def cv_rplsda(
     >>> cv = splsr.cv_rplsda(x, y, fold=5, K=[1, 2])
     >>> fit = splsr.rplsda(x, y, K=cv.K_opt, fraction=cv.fraction_opt)
     """
-    table, classes = as_x_classes(x, y)
-    settings = as_settings(table, penalty, groups, nonneg, Q, W, scale_x, eps, maxstep)
-    held_out = stratified_folds(classes, fold, "fold", folds, seed)
-    grid, workers = _as_grid(K, lambda_, fraction, table, held_out), Workers(n_core, progress)
-    return _tune(table, classes.codes, settings, grid, held_out, workers, plot_it)
+    samples = Samples.of(*Categories.read(x, y), sample_groups)
+    plan = Plan("fold", fold, folds, repeats, loss, seed, n_core, progress, plot_it)
+    options = {"penalty": penalty, "groups": groups, "nonneg": nonneg, "Q": Q, "W": W}
+    options |= {"scale_x": scale_x, "eps": eps, "maxstep": maxstep}
+    return _tune(Rplsda, samples, plan, K, lambda_, fraction, prior=prior, **options)

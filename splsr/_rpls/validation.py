@@ -1,35 +1,30 @@
 """Cross-validated errors on a grid of penalties and numbers of factors."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
+from splsr._base import parameters
 from splsr._base.arrays import Floats, Indices
 from splsr._base.errors import ConvergenceWarning, warn
-from splsr._base.memory import require_memory
-from splsr._base.results import Result, result
+from splsr._base.results import result
 from splsr._core.interrupt import raise_if_cancelled
+from splsr._input.weights import as_prior
 from splsr._models.lda import fit_lda
+from splsr._rpls import problem as factored
 from splsr._rpls.extraction import CONVERGENCE_ADVICE, Factors, Stop
-from splsr._rpls.problem import Problem, Response, Settings
 from splsr._rpls.rules import Fraction, GivenLevels, Rule
-from splsr._runtime.tasks import Workers
-from splsr._tuning.folds import training_rows
-from splsr._tuning.grids import ranked_cells
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-DEFAULT_FRACTIONS = np.arange(1, 10) / 10
-# Errors this close, relatively, differ only by rounding.
-_TIED = 1e-10
+from splsr._tuning.driver import Run
+from splsr._tuning.grids import TENTHS, Grid, component_grid, usual_components
+from splsr._tuning.method import HeldOut, Method, Problem
+from splsr._tuning.result import Tuned
+from splsr._tuning.samples import Samples
+from splsr._tuning.targets import Categories, Target
+from splsr._tuning.trials import Trials, mean_over_splits
 
 
 @result
-class RplsCV(Result):
+class RplsCV(Tuned):
     """The cross-validated errors that `cv_rpls` and `cv_rplsda` return.
 
     Attributes
@@ -38,10 +33,8 @@ class RplsCV(Result):
         The penalties tried, in the order given. The one that was not tuned is None.
     K : ndarray
         The numbers of factors tried.
-    folds : list of ndarray
-        The rows that each fold held out.
     fold_errors : ndarray of shape (folds, penalties, Ks)
-        Each fold's mean squared error or, for classes, its error rate.
+        Each fold's mean squared error or, for classes, its error rate; or its `loss`.
     mean_selected : ndarray of shape (penalties, Ks)
         The number of variables with a non-zero loading, averaged over the folds.
     measure : str
@@ -51,7 +44,6 @@ class RplsCV(Result):
     fraction: Floats | None
     lambda_: Floats | None
     K: Indices
-    folds: list[Indices]
     fold_errors: Floats
     mean_selected: Floats
     measure: str
@@ -59,142 +51,125 @@ class RplsCV(Result):
     @property
     def mspemat(self) -> Floats:
         """The mean error of the folds, with a row for each penalty and a column for each K."""
-        means: Floats = self.fold_errors.mean(axis=0)
-        return means
+        return mean_over_splits(self.fold_errors)
 
     @property
     def K_opt(self) -> int:
         """The best K. Ties go to fewer variables, then the smaller K, then the larger penalty."""
-        return int(self.K[self._ranking()[0][1]])
+        return int(self.best_params["K"])
 
     @property
     def fraction_opt(self) -> float | None:
         """The fraction that goes with `K_opt`, if fractions were tuned."""
-        return None if self.fraction is None else float(self.fraction[self._ranking()[0][0]])
+        return self.best_params.get("fraction")
 
     @property
     def lambda_opt(self) -> float | None:
         """The level that goes with `K_opt`, if levels were tuned."""
-        return None if self.lambda_ is None else float(self.lambda_[self._ranking()[0][0]])
+        return self.best_params.get("lambda_")
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the errors as a heat map, with the optimum marked.
-
-        Parameters
-        ----------
-        ax : Axes, optional
-            Where to draw.
-
-        Returns
-        -------
-        Axes
-            The plot.
-        """
-        from splsr.plots.rpls import plot_errors
-
-        return plot_errors(self, ax)
-
-    def _penalties(self) -> tuple[str, Floats]:
-        if self.fraction is None:
-            return "lambda_", np.asarray(self.lambda_)
-        return "fraction", self.fraction
-
-    def _ranking(self) -> list[tuple[int, int]]:
-        """The cells of `mspemat`, best first."""
-        errors, penalties = self.mspemat, self._penalties()[1]
-        tied = (1 + _TIED) * errors.min()
-        return ranked_cells(errors, tied, penalties, self.K, self.mean_selected)
-
-    def _summary(self) -> list[str]:
-        (name, values), best = self._penalties(), self._ranking()[0]
-        return [
-            f"{len(self.folds)}-fold cross-validation of regularized PLS",
-            f"optimal parameters: {name} = {values[best[0]]:g}, K = {self.K_opt}",
-            f"{self.measure} {self.mspemat[best]:.4g}, "
-            f"with {self.mean_selected[best]:.1f} variables on average",
-        ]
-
-
-@dataclass(frozen=True)
-class Grid:
-    """The values to try. `penalties` holds fractions if `relative`, and otherwise levels."""
-
-    penalties: Floats
-    relative: bool
-    K: Indices
-
-    def rules(self) -> list[Rule]:
-        """One rule for each penalty."""
-        if self.relative:
-            return [Fraction(share) for share in self.penalties]
-        return [GivenLevels(np.full(self.K.max(), level)) for level in self.penalties]
-
-
-def _squared_errors(factors: Factors, x: Floats, y: Floats, counts: Indices) -> list[float]:
-    directions, slopes = factors.least_squares()
-    scores, centred = x @ directions.T, y - factors.problem.y.mean
-    return [np.square(centred - scores[:, :k] @ slopes[:k]).mean() for k in counts]
-
-
-def _error_rates(
-    factors: Factors, trained: Indices, x: Floats, codes: Indices, counts: Indices
-) -> list[float]:
-    training, held_out = factors.scores, x @ factors.weights.T
-    classifiers = [fit_lda(training[:, :k], trained, factors.problem.q) for k in counts]
-    return [
-        np.mean(classifier.classify(held_out[:, :k]) != codes)
-        for k, classifier in zip(counts, classifiers, strict=True)
-    ]
-
-
-def _score_fold(
-    held_out: Indices, x: Floats, y: Response, settings: Settings, grid: Grid
-) -> tuple[Floats, Floats, int]:
-    """The errors and model sizes on the grid, and how many fits did not converge."""
-    rows, rules, most = training_rows(held_out, len(x)), grid.rules(), int(grid.K.max())
-    trained, truth = y[rows], y[held_out]
-    problem = Problem(x[rows], trained, settings.for_rows(rows), most * len(rules))
-    new = (x[held_out] - problem.x.mean) / problem.x.scale
-    errors, sizes = np.empty((2, len(rules), len(grid.K)))
-    unconverged = 0
-    for i, rule in enumerate(rules):
-        raise_if_cancelled()
-        factors = Factors(problem, most, rule)
-        counts = np.minimum(grid.K, factors.count)
-        if y.ndim == 1:
-            errors[i] = _error_rates(factors, trained, new, truth, counts)
-        else:
-            errors[i] = _squared_errors(factors, new, truth, counts)
-        used = factors.loadings != 0
-        sizes[i] = [np.count_nonzero(used[:k].any(axis=0)) for k in counts]
-        unconverged += factors.stop is Stop.UNCONVERGED
-    return errors, sizes, unconverged
-
-
-def cross_validate(
-    x: Floats,
-    y: Response,
-    settings: Settings,
-    grid: Grid,
-    folds: list[Indices],
-    workers: Workers,
-) -> RplsCV:
-    """Score the grid."""
-    require_memory(2 * x.size * workers.thread_count(len(folds)), "cross-validating rpls")
-    outcomes = workers.run(_score_fold, folds, (x, y, settings, grid))
-    errors, sizes, unconverged = zip(*outcomes, strict=True)
-    if any(unconverged):
-        warn(
-            f"{sum(unconverged)} of the {len(folds) * len(grid.penalties)} cross-validation fits "
-            f"ended with a factor that did not converge. {CONVERGENCE_ADVICE}",
-            ConvergenceWarning,
+    def _format_1(self) -> tuple[str, Grid, Floats, dict[str, Any]]:
+        name, errors = "lambda_" if self.fraction is None else "fraction", self.mspemat.ravel()
+        grid = Grid(axes={name: getattr(self, name), "K": self.K}, count="K")
+        best = FactorMethod.ties.ranking(grid, errors, self.mean_selected.ravel(), 0)[0]
+        return (
+            "rplsda" if self.measure == "error rate" else "rpls",
+            grid,
+            errors,
+            grid.setting(best),
         )
-    return RplsCV(
-        fraction=grid.penalties.copy() if grid.relative else None,
-        lambda_=None if grid.relative else grid.penalties.copy(),
-        K=grid.K,
-        folds=folds,
-        fold_errors=np.array(errors),
-        mean_selected=np.mean(sizes, axis=0),
-        measure="error rate" if y.ndim == 1 else "mean squared error",
+
+
+def as_fractions(fraction: Any) -> Floats:
+    """Check one fraction or several; None stands for the default grid."""
+    return parameters.number_grid(TENTHS if fraction is None else fraction, "fraction", 0, 1, "[)")
+
+
+class FactorMethod(Method):
+    """Regularized PLS of numbers or of classes. A problem's `extra` counts its unsettled fits."""
+
+    sample_options = ("W",)
+
+    def __init__(
+        self,
+        samples: Samples,
+        n_train: int,
+        K: Any,
+        lambda_: Any = None,
+        fraction: Any = None,
+        **options: Any,
+    ) -> None:
+        if lambda_ is None:
+            axes = {"fraction": as_fractions(fraction)}
+        elif fraction is None:
+            axes = {"lambda_": parameters.number_grid(lambda_, "lambda_", 0)}
+        else:
+            raise ValueError("give either lambda_ or fraction, not both")
+        self.grid = Grid(axes=axes | {"K": component_grid(K, "K", n_train, samples.p)}, count="K")
+        self.options, self.floats_per_task = dict(options), 2 * samples.x.values.size
+        if self.target is Categories:
+            self.prior = as_prior(options.pop("prior", None), samples.target.levels)
+        self.settings = factored.as_settings(samples.x, **options)
+
+    @classmethod
+    def defaults(cls, n_train: int, p: int, given: dict[str, Any]) -> dict[str, Any]:
+        return {"K": usual_components(n_train, p)}
+
+    def predict(self, x: Floats, problem: Problem, grid: Grid) -> HeldOut:
+        rows, Ks, rules = problem.split.train, grid.axes["K"], _rules(grid)
+        known, most = problem.target.take(rows), int(Ks.max())
+        data = factored.Problem(
+            x[rows], known.values, self.settings.for_rows(rows), most * len(rules)
+        )
+        new = (x[problem.split.test] - data.x.mean) / data.x.scale
+        predictions, sizes, unconverged = [], [], 0
+        for rule in rules:
+            raise_if_cancelled()
+            factors = Factors(data, most, rule)
+            counts, used = np.minimum(Ks, factors.count), factors.loadings != 0
+            predictions += self._predictions(factors, known, new, counts)
+            sizes += [np.count_nonzero(used[:k].any(axis=0)) for k in counts]
+            unconverged += factors.stop is Stop.UNCONVERGED
+        return HeldOut(np.array(predictions), sizes, unconverged)
+
+    def _predictions(
+        self, factors: Factors, known: Target, x: Floats, counts: Indices
+    ) -> list[Floats]:
+        if isinstance(known, Categories):
+            training, new = factors.scores, x @ factors.weights.T
+            rules = (
+                fit_lda(training[:, :k], known.values, known.width, None, self.prior)
+                for k in counts
+            )
+            return [rule.decision(new[:, :k]) for k, rule in zip(counts, rules, strict=True)]
+        directions, slopes = factors.least_squares()
+        scores = x @ directions.T
+        return [factors.problem.y.mean + scores[:, :k] @ slopes[:k] for k in counts]
+
+    def warn_of(self, trials: Trials, extras: list[Any]) -> None:
+        if any(extras):
+            warn(
+                f"{sum(extras)} of the {len(extras) * trials.grid.shape[0]} cross-validation fits "
+                f"ended with a factor that did not converge. {CONVERGENCE_ADVICE}",
+                ConvergenceWarning,
+            )
+
+
+def _rules(grid: Grid) -> list[Rule]:
+    if "fraction" in grid.axes:
+        return [Fraction(share) for share in grid.axes["fraction"]]
+    return [GivenLevels(np.full(grid.axes["K"].max(), level)) for level in grid.axes["lambda_"]]
+
+
+def as_result(run: Run) -> RplsCV:
+    """Fill in the fields."""
+    axes = run.trials.grid.axes
+    return run.result(
+        RplsCV,
+        fraction=axes.get("fraction"),
+        lambda_=axes.get("lambda_"),
+        K=axes["K"],
+        fold_errors=run.shaped(run.trials.split_errors),
+        mean_selected=run.shaped(run.trials.n_selected),
+        measure="mean squared error" if run.loss.name == "mse" else run.loss.measure,
     )

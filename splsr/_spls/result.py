@@ -1,4 +1,4 @@
-"""What `spls` and `cv_spls` return."""
+"""What `spls` returns."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import numpy as np
 from splsr._base.arrays import Floats, Indices, Labelled
 from splsr._base.errors import counted
 from splsr._base.labels import as_matrix, row_labels
-from splsr._base.results import Result, result, selection_summary
+from splsr._base.results import result, selection_summary
 from splsr._models.linear import LinearFit
 from splsr._models.reading import Samples
 
@@ -85,59 +85,4 @@ class SplsFit(LinearFit):
             f"Sparse PLS of {counted(len(self.mu), 'response')} on {self._n_samples()} samples",
             f"{threshold}, K = {self.K}{kappa}, select = {self.select!r}, fit = {self.fit!r}",
             selection_summary(self.selected, len(self.meanx)),
-        ]
-
-
-@result
-class SplsCV(Result):
-    """A cross-validation of sparse PLS, as `cv_spls` returns it.
-
-    Attributes
-    ----------
-    mspemat : (thresholds, len(K))
-        The mean squared prediction error, in y's units, averaged over the folds.
-    eta_opt, fdr_opt : float or None
-        The best threshold; the kind that was not tuned is None.
-    K_opt : int
-        The best number of steps.
-    eta, fdr : ndarray or None
-        The rows of `mspemat`.
-    K : ndarray
-        The columns of `mspemat`.
-    folds : list of ndarray
-        The rows that each fold held out.
-    """
-
-    mspemat: Labelled
-    eta_opt: float | None
-    fdr_opt: float | None
-    K_opt: int
-    eta: Floats | None
-    fdr: Floats | None
-    K: Indices
-    folds: list[Indices]
-
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the errors as a heat map, with the optimum marked.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The plot.
-        """
-        from splsr.plots.spls import plot_cv
-
-        return plot_cv(self, ax)
-
-    def _summary(self) -> list[str]:
-        best = f"eta = {self.eta_opt:g}" if self.fdr is None else f"fdr = {self.fdr_opt:g}"
-        return [
-            f"Sparse PLS, cross-validated on {counted(len(self.folds), 'fold')}",
-            f"best of {counted(np.size(self.mspemat), 'setting')}: {best}, K = {self.K_opt}",
-            f"mean squared prediction error {np.asarray(self.mspemat).min():.7g}",
         ]

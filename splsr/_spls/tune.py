@@ -1,25 +1,104 @@
 """Cross-validate sparse PLS."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from splsr._base import parameters
-from splsr._base.arrays import Data
-from splsr._input.tables import as_xy
-from splsr._models.standardize import standardize, warn_constant
-from splsr._runtime.blas_threads import one_blas_thread
-from splsr._runtime.tasks import Workers
+from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.results import result
 from splsr._spls import engine
-from splsr._spls.result import SplsCV
+from splsr._spls.fit import spls
+from splsr._spls.paths import PathMethod
 from splsr._spls.settings import Settings, threshold_grid
-from splsr._spls.training import prepare
-from splsr._tuning.folds import random_folds
-from splsr._tuning.grids import component_grid, grid_frame, ranked_cells
+from splsr._tuning.driver import Plan, cross_validate
+from splsr._tuning.grids import Grid, Ties, component_grid
+from splsr._tuning.method import HeldOut, Problem
+from splsr._tuning.result import Tuned
+from splsr._tuning.samples import Samples
+from splsr._tuning.targets import Numbers
 
-# One model reached by two paths can differ in its last digits, and an exact fit is all noise.
-_TIED_SHARE_OF_ERROR = 1e-10
-_TIED_SHARE_OF_VARIANCE = 1e-22
+
+@result
+class SplsCV(Tuned):
+    """A cross-validation of sparse PLS, as `cv_spls` returns it.
+
+    Attributes
+    ----------
+    mspemat : (thresholds, len(K))
+        The mean squared prediction error in y's units, or the `loss`, averaged over the folds.
+    eta_opt, fdr_opt : float or None
+        The best threshold; the kind that was not tuned is None.
+    K_opt : int
+        The best number of steps.
+    eta, fdr : ndarray or None
+        The rows of `mspemat`.
+    K : ndarray
+        The columns of `mspemat`.
+    kappa_opt : float or None
+        The best `kappa`, to which `mspemat` belongs, if several were tried.
+    """
+
+    mspemat: Labelled
+    eta_opt: float | None
+    fdr_opt: float | None
+    K_opt: int
+    eta: Floats | None
+    fdr: Floats | None
+    K: Indices
+    kappa_opt: float | None = None
+
+    def _format_1(self) -> tuple[str, Grid, Floats, dict[str, Any]]:
+        name = "eta" if self.fdr is None else "fdr"
+        grid = Grid(axes={name: getattr(self, name), "K": self.K}, count="K")
+        best = {name: getattr(self, f"{name}_opt"), "K": self.K_opt}
+        return Spls.name, grid, np.ravel(self.mspemat), best
+
+
+class Spls(PathMethod):
+    """Sparse PLS regression, as the tuning layer sees it."""
+
+    name, title, fit = "spls", "Sparse PLS", staticmethod(spls)
+    ties = Ties("fewest components")
+
+    def __init__(
+        self,
+        samples: Samples,
+        n_train: int,
+        K: Any,
+        eta: Any = None,
+        fdr: Any = None,
+        **options: Any,
+    ) -> None:
+        axes = {}
+        if np.size(options.get("kappa")) > 1:
+            axes["kappa"] = parameters.number_grid(options.pop("kappa"), "kappa", 0, 0.5, "(]")
+        elif np.ndim(options.get("kappa")):
+            options["kappa"] = options["kappa"][0]
+        self.options, self.settings = options, Settings(**options, by_fdr=fdr is not None)
+        axes["eta" if fdr is None else "fdr"] = threshold_grid(eta, fdr, samples.target.width)
+        counts = component_grid(K, "K", n_train, samples.p)
+        self.grid = Grid(axes=axes | {"K": counts}, count="K", inverse=("fdr",))
+
+    def predict_many(
+        self, prepared: engine.Prepared, problems: Sequence[Problem], grid: Grid, n_threads: int
+    ) -> Iterator[HeldOut]:
+        columns = [engine.Problem(p.weights, self.responses(p), p.split.test) for p in problems]
+        variants = [prepared]
+        if "kappa" in grid.axes:
+            settings = (replace(self.settings, kappa=kappa) for kappa in grid.axes["kappa"])
+            variants = [replace(prepared, settings=each) for each in settings]
+        found = [engine.predictions(v, columns, *self.walk(grid), n_threads) for v in variants]
+        steps = grid.axes["K"] - 1
+        for by_kappa in zip(*found, strict=True):
+            values, sizes = (
+                by_kappa[0] if len(variants) == 1 else map(np.vstack, zip(*by_kappa, strict=True))
+            )
+            yield HeldOut(
+                values.take(steps, 1).reshape(grid.size, *values.shape[2:]), sizes[:, steps]
+            )
 
 
 def cv_spls(
@@ -28,7 +107,7 @@ def cv_spls(
     fold: int = 10,
     K: Any = None,
     eta: Any = None,
-    kappa: float = 0.5,
+    kappa: Any = 0.5,
     select: str = "pls2",
     fit: str = "simpls",
     scale_x: bool = True,
@@ -40,6 +119,10 @@ def cv_spls(
     folds: Any = None,
     n_core: int | None = None,
     progress: bool | None = None,
+    repeats: int = 1,
+    sample_groups: Data = None,
+    loss: str | None = None,
+    weights: Data = None,
 ) -> SplsCV:
     """Choose the threshold and the number of components of `spls` by cross-validation.
 
@@ -58,7 +141,9 @@ def cv_spls(
         The numbers of components to try, in any order. Required.
     eta : float or sequence of float
         The thresholds to try. Required, unless `fdr` is given.
-    kappa, select, fit, scale_x, scale_y : optional
+    kappa : float or sequence of float
+        As in `spls`. Several values are tuned too.
+    select, fit, scale_x, scale_y : optional
         As in `spls`.
     plot_it : bool
         Also draw the errors.
@@ -67,12 +152,21 @@ def cv_spls(
     seed : int, optional
         Draw the folds as R does after ``set.seed(seed)``. The default continues the stream
         that `set_seed` started.
-    folds : sequence of index lists, or a scikit-learn splitter, optional
-        The rows to hold out, in place of random folds.
+    folds : sequence or scikit-learn splitter, optional
+        In place of random folds: lists of rows to hold out, (training rows, test rows) pairs,
+        or a splitter, which sees x, y and `sample_groups`.
     n_core : int, optional
         The number of threads; all usable cores by default. It never changes the result.
     progress : bool, optional
         Whether to show a progress bar. By default long work shows one on a terminal.
+    repeats : int, default 1
+        How many times to deal fresh folds. The first are R's.
+    sample_groups : array-like of shape (n,), optional
+        A label for each row, such as its patient or batch. No group straddles a split.
+    loss : {"mse", "mae"}, optional
+        What to minimise; the mean squared error by default.
+    weights : array-like of shape (n,), optional
+        How many times each row counts, in training and in the held-out loss.
 
     Returns
     -------
@@ -85,47 +179,23 @@ def cv_spls(
     >>> cv = splsr.cv_spls(data.x, data.y, K=[1, 2, 3], eta=[0.3, 0.5, 0.7, 0.9], seed=1)
     >>> cv.mspemat.shape
     (4, 3)
-    >>> fit = splsr.spls(data.x, data.y, K=cv.K_opt, eta=cv.eta_opt)
+    >>> cv.best_params
+    {'eta': 0.7, 'K': 1}
+    >>> fit = cv.refit(data.x, data.y)
     """
-    settings = Settings(
-        kappa=kappa,
-        select=select,
-        fit=fit,
-        scale_x=scale_x,
-        scale_y=scale_y,
-        by_fdr=fdr is not None,
+    samples = Samples.of(*Numbers.read(x, y), sample_groups, weights)
+    plan = Plan("fold", fold, folds, repeats, loss, seed, n_core, progress, plot_it)
+    options = {"kappa": kappa, "select": select, "fit": fit, "scale_x": scale_x, "scale_y": scale_y}
+    run = cross_validate(Spls, samples, plan, K=K, eta=eta, fdr=fdr, **options)
+    best, axes = run.best, run.trials.grid.axes
+    return run.result(
+        SplsCV,
+        mspemat=run.error_table(),
+        eta_opt=best.get("eta"),
+        fdr_opt=best.get("fdr"),
+        K_opt=best["K"],
+        kappa_opt=best.get("kappa"),
+        eta=axes.get("eta"),
+        fdr=axes.get("fdr"),
+        K=axes["K"],
     )
-    plot_it, workers = parameters.flag(plot_it, "plot_it"), Workers(n_core, progress)
-    predictors, responses = as_xy(x, y)
-    n, p = predictors.values.shape
-    thresholds = threshold_grid(eta, fdr, responses.values.shape[1])
-    held_out = random_folds(n, fold, "fold", folds, seed)
-    counts = component_grid(K, "K", n, p, held_out)
-    steps = int(counts.max())
-
-    with one_blas_thread():
-        xs = standardize(predictors.values, settings.scale_x)
-        ys = standardize(responses.values, settings.scale_y)
-        warn_constant(xs.constant, predictors.columns)
-        data = prepare(xs, ys, settings, len(held_out) * len(thresholds) * steps)
-        by_fold = workers.run(engine.fold_errors, held_out, (data, thresholds, steps))
-    errors = np.mean(by_fold, axis=0)[:, counts - 1]
-
-    sparseness = -thresholds if settings.by_fdr else thresholds
-    tied = errors.min() * (1 + _TIED_SHARE_OF_ERROR) + np.mean(ys.sd**2) * _TIED_SHARE_OF_VARIANCE
-    row, column = ranked_cells(errors, tied, sparseness, counts)[0]
-    if predictors.columns is not None:
-        errors = grid_frame(errors, thresholds, "fdr" if settings.by_fdr else "eta", counts)
-    tuned = SplsCV(
-        mspemat=errors,
-        eta_opt=None if settings.by_fdr else float(thresholds[row]),
-        fdr_opt=float(thresholds[row]) if settings.by_fdr else None,
-        K_opt=int(counts[column]),
-        eta=None if settings.by_fdr else thresholds,
-        fdr=thresholds if settings.by_fdr else None,
-        K=counts,
-        folds=held_out,
-    )
-    if plot_it:
-        tuned.plot()
-    return tuned

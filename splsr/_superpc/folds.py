@@ -1,45 +1,108 @@
-"""The folds of R's superpc, and the averaging of statistics over them."""
+"""How R's superpc deals its folds and judges components on them."""
 
 from typing import Any
 
 import numpy as np
 
-from splsr._base.arrays import Floats, Indices
-from splsr._base.errors import quoted
-from splsr._models.outcomes import Classification, Outcome, Regression, Survival
-from splsr._runtime.rng import Stream, stream
-from splsr._tuning.folds import fold_count, given_folds
+from splsr._base.arrays import Data, Floats, Indices
+from splsr._base.errors import collected_warnings
+from splsr._input.classes import against_baseline
+from splsr._input.tables import Table
+from splsr._models import fitting
+from splsr._models.outcomes import Outcome
+from splsr._runtime.rng import Stream
+from splsr._superpc.cohort import Cohort
+from splsr._tuning.grids import Ties
+from splsr._tuning.losses import Loss
+from splsr._tuning.method import Method, Problem
+from splsr._tuning.samples import Samples
+from splsr._tuning.splits import deal
+from splsr._tuning.targets import Categories, Target, target_of
+from splsr._tuning.trials import mean_over_splits, standard_errors
 
 _ROUNDS = 5
 _BLANK = -1
 
 
-def draw_folds(outcome: Outcome, n_fold: Any, folds: Any, seed: int | None) -> list[Indices]:
-    """The user's folds if given, else R's."""
-    n, strata = len(outcome.samples), _strata(outcome)
-    if folds is not None:
-        return given_folds(folds, n, strata)
-    if n_fold is None:
-        n_fold = min(10, n) if isinstance(outcome, Regression) else 2
-    n_fold, source = fold_count(n_fold, "n_fold", n), stream(seed)
-    if strata is None or strata.all():
-        cuts = np.rint(np.linspace(1, n + 1, n_fold + 1)).astype(np.intp) - 1
-        return np.split(source.sample(n), cuts[1:-1])
-    return [fold for _ in range(_ROUNDS) for fold in _balanced(strata, n_fold, source)]
+def as_samples(cohort: Cohort, sample_groups: Data = None) -> Samples:
+    """The cohort with its samples in rows."""
+    x = Table(cohort.x.values.T, cohort.x.samples, cohort.x.rows)
+    return Samples.of(x, target_of(cohort.outcome), sample_groups)
 
 
-def _strata(outcome: Outcome) -> Indices | None:
-    if isinstance(outcome, Survival):
-        return outcome.status.astype(np.intp)
-    if isinstance(outcome, Classification):
-        sizes = np.bincount(outcome.codes)
-        if sizes.min() < 2:
-            raise ValueError(
-                f"class {quoted(outcome.levels[sizes.argmin()])} of y is too small to "
-                "cross-validate: it has 1 sample"
+def minus_log(statistics: Floats) -> Floats:
+    """A 0, from components that are constant in a fold, would erase all the other folds."""
+    return -np.log(np.where(statistics > 0, statistics, np.nan))
+
+
+def _of_statistics(truth: Target, statistics: Floats) -> Floats:
+    return minus_log(statistics)
+
+
+def geometric_mean(by_fold: Floats, repeats: int) -> tuple[Floats, Floats, Floats]:
+    """Average over the folds that have a statistic; also one standard error below and above."""
+    logs = -minus_log(by_fold).reshape(len(by_fold), -1)
+    mean, se = (
+        part.reshape(by_fold.shape[1:])
+        for part in (mean_over_splits(logs), standard_errors(logs, repeats))
+    )
+    mean[np.isnan(mean) & (by_fold == 0).any(axis=0)] = -np.inf
+    return np.exp(mean), np.exp(mean - se), np.exp(mean + se)
+
+
+class ComponentMethod(Method):
+    """R judges components by the test statistic of the outcome, refitted on the held-out samples.
+
+    Given a loss, the outcome is fitted on the training samples, and predicts the others.
+    """
+
+    ties = Ties("first tried", 0)
+    sample_options = ("unlabeled",)
+    fewest_rows = 1  # a fold that cannot be fitted is skipped
+    is_fixed = False
+    by_statistic = True
+
+    @staticmethod
+    def deal(samples: Samples, count: int, source: Stream) -> list[Indices]:
+        strata = samples.target.strata
+        once = strata is None or strata.all()
+        if samples.groups is not None:
+            return [
+                fold for _ in range(1 if once else _ROUNDS) for fold in deal(samples, count, source)
+            ]
+        if once:
+            cuts = np.rint(np.linspace(1, samples.n + 1, count + 1)).astype(np.intp) - 1
+            return np.split(source.sample(samples.n), cuts[1:-1])
+        return [fold for _ in range(_ROUNDS) for fold in _balanced(strata, count, source)]
+
+    def loss(self, name: Any, target: Target) -> Loss:
+        self.by_statistic = name is None
+        if self.by_statistic:
+            return Loss(
+                "statistic", "−log of the test statistic", _of_statistics, has_baseline=False
             )
-        return outcome.codes
-    return None
+        return super().loss(name, target)
+
+    def answer(
+        self, problem: Problem, training: Outcome, designs: Floats, statistics: Floats
+    ) -> Floats:
+        """What the loss reads, by component and then by design.
+
+        `designs` is designs × components × samples, and `statistics` designs × components.
+        """
+        if self.by_statistic:
+            return statistics.T.ravel()
+        test, known = problem.split.test, problem.target.take(problem.split.train)
+        predictions = np.tile(known.constant(), (designs.shape[1], len(designs), len(test), 1))
+        for k, j in np.ndindex(predictions.shape[:2]):
+            used = designs[j, : k + 1][~np.isnan(designs[j, : k + 1, 0])]
+            if len(used):
+                with collected_warnings():  # only the final fit is the user's concern
+                    coef = fitting.fit_outcome(training, used, fitting.FIT_ITERATIONS).coef
+                linear = coef[0] + used[:, test].T @ coef[1:]
+                is_class = isinstance(known, Categories)
+                predictions[k, j] = against_baseline(linear) if is_class else linear
+        return predictions.reshape(-1, *predictions.shape[2:])
 
 
 def _balanced(strata: Indices, n_fold: int, source: Stream) -> list[Indices]:
@@ -52,18 +115,3 @@ def _balanced(strata: Indices, n_fold: int, source: Stream) -> list[Indices]:
     runs = padded.reshape(-1, n_fold)
     shuffle = source.uniform(runs.size).reshape(runs.shape).argsort(axis=1, kind="stable")
     return [fold[fold != _BLANK] for fold in np.take_along_axis(runs, shuffle, axis=1).T]
-
-
-def geometric_mean(by_fold: Floats) -> tuple[Floats, Floats, Floats]:
-    """Average over the folds that are not NaN; also one standard error below and above.
-
-    A single 0, from components that are constant in a fold, would erase all the other folds. So
-    zeros count only where there is nothing else.
-    """
-    logs = np.log(np.where(by_fold > 0, by_fold, np.nan))
-    count = (~np.isnan(logs)).sum(axis=0)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        mean = np.nansum(logs, axis=0) / count
-        se = np.sqrt(np.nansum((logs - mean) ** 2, axis=0) / (count * (count - 1)))
-    mean[(count == 0) & (by_fold == 0).any(axis=0)] = -np.inf
-    return np.exp(mean), np.exp(mean - se), np.exp(mean + se)

@@ -1,6 +1,6 @@
 """Cross-validate the reduced predictors."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,23 +8,28 @@ import numpy as np
 from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Indices
 from splsr._base.errors import counted, warn
-from splsr._base.memory import require_memory
 from splsr._base.results import result
+from splsr._input.tables import Table
 from splsr._models import fitting
-from splsr._models.outcomes import Outcome
 from splsr._runtime.tasks import Workers
 from splsr._superpc.cohort import matched_cohort, pooled
 from splsr._superpc.components import principal_axes
-from splsr._superpc.folds import geometric_mean
-from splsr._superpc.reduced import ShrinkagePath, SuperpcReduced
+from splsr._superpc.cv_result import SuperpcCV
+from splsr._superpc.folds import ComponentMethod, geometric_mean, minus_log
+from splsr._superpc.reduced import ShrinkagePath, SuperpcReduced, superpc_predict_red
 from splsr._superpc.shrinkage import SIGNS, importance_of
 from splsr._superpc.train import passing
-from splsr._superpc.tune import SuperpcCV
-from splsr._tuning.folds import training_rows
+from splsr._tuning.driver import run_on
+from splsr._tuning.grids import Grid
+from splsr._tuning.method import HeldOut, Problem
+from splsr._tuning.result import Tuned
+from splsr._tuning.samples import Samples
+from splsr._tuning.splits import Split
+from splsr._tuning.targets import target_of
 
 
 @result
-class SuperpcReducedCV(ShrinkagePath):
+class SuperpcReducedCV(ShrinkagePath, Tuned):
     """What `superpc_predict_red_cv` returns.
 
     Attributes
@@ -61,6 +66,11 @@ class SuperpcReducedCV(ShrinkagePath):
     type: str
     df: int
     n_test: float
+    folds: Any = None  # format 1 has none
+
+    def _format_1(self) -> tuple[str, Grid, Floats, dict[str, Any]]:
+        grid, errors = _grid(self.n_components, self.shrinkages), minus_log(self.lrtest_reduced.T)
+        return Reduced.name, grid, errors.ravel(), grid.setting(int(np.nanargmin(errors)))
 
     def _summary(self) -> list[str]:
         return [
@@ -68,40 +78,53 @@ class SuperpcReducedCV(ShrinkagePath):
             f"{counted(self.import_cv.shape[1], 'fold')}, "
             f"{counted(len(self.shrinkages), 'shrinkage')}",
             *self._best_lines(),
+            *(self._findings() if self.record and self.record.baseline is not None else ()),
         ]
 
 
-@dataclass(frozen=True)
-class _Settings:
-    outcome: Outcome
-    shrinkages: Floats
-    n_components: int
-    sign_wt: str
+def _grid(n_components: int, shrinkages: Floats) -> Grid:
+    axes = {"n_components": np.arange(n_components) + 1, "shrinkages": shrinkages}
+    return Grid(axes=axes, count="n_components")
 
 
-def _run_fold(
-    task: tuple[Indices, Indices], x: Floats, settings: _Settings
-) -> tuple[Floats, Floats, int]:
-    """One fold's importance scores, its statistics, and how many of its fits did not settle."""
-    (held_out, kept), outcome = task, settings.outcome
-    scores = np.zeros((len(kept), settings.n_components))
-    statistics = np.full((len(settings.shrinkages), settings.n_components), np.nan)
-    basis = training_rows(held_out, x.shape[1])
-    training = outcome.on(basis[basis < len(outcome.samples)])
-    if not (len(kept) and training.informative):
-        return scores, statistics, 0
-    selected = x[kept]
-    axes = principal_axes(selected.take(basis, axis=1), settings.n_components)
-    if not len(axes.d):
-        return scores, statistics, 0
-    sign = fitting.directions(training, np.ascontiguousarray(axes.of(selected).T)[None])[0]
-    importance = importance_of(replace(axes, u=axes.u * sign), settings.sign_wt)
-    reduced, _ = importance.reduced(selected, settings.shrinkages)
-    scores[:, : len(sign)] = importance.values
-    statistics[:, : len(sign)], n_unsettled = fitting.nested_statistics(
-        outcome.on(held_out), reduced, fitting.FIT_ITERATIONS
-    )
-    return scores, statistics, n_unsettled
+class Reduced(ComponentMethod):
+    """Shrunken components, of the features that each fold of an earlier tuning `kept`."""
+
+    name, title = "superpc_red", "Reduced supervised principal components"
+    fit = staticmethod(superpc_predict_red)
+
+    def __init__(self, fitred: SuperpcReduced, kept: dict[bytes, Indices], **options: Any) -> None:
+        self.grid = _grid(fitred.n_components, fitred.shrinkages.copy())
+        self.kept, self.options = kept, options
+
+    def predict(self, by_sample: Floats, problem: Problem, grid: Grid) -> HeldOut:
+        x = by_sample.T
+        outcome, split, (k, n_shrinkages) = problem.target.outcome(), problem.split, grid.shape
+        kept, training = self.kept[_key(split)], outcome.on(split.train)
+        scores, counts = np.zeros((len(kept), k)), np.zeros((n_shrinkages, k))
+        reduced = np.full((n_shrinkages, k, x.shape[1]), np.nan)
+        statistics, n_unsettled = np.full((n_shrinkages, k), np.nan), 0
+        if len(kept) and training.informative:
+            selected, basis = x[kept], np.append(split.train, np.arange(split.n, x.shape[1]))
+            axes = principal_axes(selected.take(basis, axis=1), k)
+            if found := len(axes.d):
+                sign = fitting.directions(training, np.ascontiguousarray(axes.of(selected).T)[None])
+                importance = importance_of(
+                    replace(axes, u=axes.u * sign[0]), self.options["sign_wt"]
+                )
+                scores[:, :found] = importance.values
+                reduced[:, :found], counts[:, :found] = importance.reduced(
+                    selected, grid.axes["shrinkages"]
+                )
+                statistics[:, :found], n_unsettled = fitting.nested_statistics(
+                    outcome.on(split.test), reduced[:, :found], fitting.FIT_ITERATIONS
+                )
+        answer = self.answer(problem, training, reduced, statistics)
+        return HeldOut(answer, counts.cumsum(axis=1).T, (scores, statistics, n_unsettled))
+
+
+def _key(split: Split) -> bytes:
+    return split.test.tobytes() + split.train.tobytes()
 
 
 def superpc_predict_red_cv(
@@ -114,6 +137,7 @@ def superpc_predict_red_cv(
     unlabeled: Data = None,
     n_core: int | None = None,
     progress: bool | None = None,
+    loss: str | None = None,
 ) -> SuperpcReducedCV:
     """Cross-validate the reduced predictors, like R's ``superpc.predict.red.cv``.
 
@@ -131,10 +155,8 @@ def superpc_predict_red_cv(
         The signs of weight to allow.
     unlabeled : dict or array-like, optional
         Features × samples without an outcome, which join in every fold's components.
-    n_core : int, optional
-        The number of threads. By default all usable cores.
-    progress : bool, optional
-        Whether to show a progress bar. By default only for long work on a terminal or notebook.
+    n_core, progress, loss : optional
+        As in `superpc_cv`. Repeats and sample groups are those of `fitcv`.
 
     Returns
     -------
@@ -157,20 +179,28 @@ def superpc_predict_red_cv(
             f"but fitcv was made from {len(fitcv.v_preval)}"
         )
     x = pooled(cohort.x.take(used).values, unlabeled, fitcv.features, p, used)
-    require_memory(4 * x.size * workers.thread_count(n_fold) + p * n_fold * k, "these folds")
     kept = [np.flatnonzero(column > threshold) for column in strength[used].T]
-    settings = _Settings(cohort.outcome, fitred.shrinkages, k, sign_wt)
+    target, record = target_of(cohort.outcome), fitcv.record
+    training = (record and record.training) or [None] * n_fold
+    splits = [
+        Split(test, len(target), rows) for test, rows in zip(fitcv.folds, training, strict=True)
+    ]
+    options = {"threshold": threshold, "sign_wt": sign_wt, "unlabeled": unlabeled}
+    method = Reduced(fitred, dict(zip(map(_key, splits), kept, strict=True)), **options)
+    method.floats_per_task = 4 * x.size
+    repeats = record.trials.repeats if record else 1
 
-    found = workers.run(_run_fold, list(zip(fitcv.folds, kept, strict=True)), (x, settings))
-    scores, statistics, n_unsettled = zip(*found, strict=True)
+    run = run_on(method, Samples(Table(x.T), target), splits, loss, workers, repeats)
+    scores, statistics, n_unsettled = zip(*run.extras, strict=True)
     fitting.warn_unsettled_fits(sum(n_unsettled))
     import_cv = np.zeros((p, n_fold, k))
     for j in range(n_fold):
         import_cv[used[kept[j]], j] = scores[j]
-    mean, lower, upper = geometric_mean(np.array(statistics))
+    mean, lower, upper = geometric_mean(np.array(statistics), repeats)
     if np.isnan(mean).all():
         warn("no fold gave a statistic: use fewer folds, a lower threshold or less shrinkage")
-    return SuperpcReducedCV(
+    return run.result(
+        SuperpcReducedCV,
         shrinkages=fitred.shrinkages.copy(),
         lrtest_reduced=mean,
         lrtest_reduced_lower=lower,

@@ -1,184 +1,139 @@
 """Choose the threshold by cross-validation."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from splsr._base import parameters
-from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
-from splsr._base.errors import counted, warn
-from splsr._base.labels import labelled
+from splsr._base.arrays import Data, Floats, Indices
+from splsr._base.errors import counted, quoted, warn
+from splsr._base.labels import as_matrix, labelled
 from splsr._base.memory import require_memory
-from splsr._base.results import Result, result
+from splsr._input.classes import against_baseline
 from splsr._models import fitting
-from splsr._models.outcomes import Outcome
 from splsr._runtime.tasks import Workers
 from splsr._superpc.cohort import pooled
 from splsr._superpc.components import component_path, path_size
-from splsr._superpc.folds import draw_folds, geometric_mean
-from splsr._superpc.train import SuperpcFit, feature_scores, strengths, training_cohort
-from splsr._tuning.folds import training_rows
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-CV_TYPES = ("full", "preval")
-
-
-@result
-class SuperpcCV(Result):
-    """What `superpc_cv` returns. A statistic that could not be computed is NaN.
-
-    Attributes
-    ----------
-    thresholds : ndarray
-        The thresholds tried.
-    nonzero : ndarray
-        The mean number of features that each one keeps.
-    scor : ndarray
-        Components × thresholds: the geometric mean over folds of the held-out likelihood ratio,
-        or F statistic, of the first 1, 2, ... components. Larger is better.
-    scor_lower, scor_upper : ndarray
-        One standard error below and above `scor`, on the log scale.
-    scor_preval : ndarray
-        Components × thresholds: the statistic of all samples' `v_preval` together.
-    v_preval : ndarray
-        Samples × components × thresholds: each sample's components when it was last held out.
-    folds : list of ndarray
-        The held-out samples of each fold.
-    featurescores_folds : ndarray or DataFrame
-        Features × folds: the scores on each fold's training samples.
-    n_threshold, n_fold : int
-        The numbers of thresholds and of folds, counting every round.
-    compute_fullcv, compute_preval : bool
-        The arguments of those names.
-    type : str
-        The kind of outcome.
-    n_predictors : int
-        The coefficients that one component has: 1, or one less than the number of classes.
-    features : Index or None
-        The names of the features.
-    """
-
-    thresholds: Floats
-    nonzero: Floats
-    scor: Floats
-    scor_lower: Floats
-    scor_upper: Floats
-    scor_preval: Floats
-    v_preval: Floats
-    folds: list[Indices]
-    featurescores_folds: Labelled
-    n_threshold: int
-    n_fold: int
-    compute_fullcv: bool
-    compute_preval: bool
-    type: str
-    n_predictors: int
-    features: Labels
-
-    def _statistics(self, cv_type: str) -> Floats:
-        full = parameters.abbreviation(cv_type, "cv_type", CV_TYPES) == "full"
-        statistics = self.scor if full else self.scor_preval
-        if np.isnan(statistics).all():
-            switch = "compute_fullcv" if full else "compute_preval"
-            cause = "the folds allow none" if getattr(self, switch) else f"{switch} was False"
-            raise ValueError(f"there are no statistics for cv_type={cv_type!r}: {cause}")
-        return statistics
-
-    def best_threshold(self, n_components: int = 1, cv_type: str = "full") -> float:
-        """Return the threshold with the largest cross-validated statistic.
-
-        Parameters
-        ----------
-        n_components : int, default 1
-            The number of components in the model.
-        cv_type : {"full", "preval"}, default "full"
-            Whether to go by `scor` or by `scor_preval`.
-
-        Returns
-        -------
-        float
-            One of `thresholds`.
-        """
-        statistics = self._statistics(cv_type)
-        most = int((~np.isnan(statistics)).any(axis=1).sum())
-        k = parameters.integer(n_components, "n_components", 1, most, "the most with a statistic")
-        return float(self.thresholds[np.nanargmax(statistics[k - 1])])
-
-    def plot(self, *args: Any, **kwargs: Any) -> Axes:
-        """Draw the cross-validation curves.
-
-        Parameters
-        ----------
-        *args, **kwargs
-            Passed on to `superpc_plotcv`.
-
-        Returns
-        -------
-        Axes
-            The plot.
-        """
-        from splsr.plots.superpc_curves import superpc_plotcv
-
-        return superpc_plotcv(self, *args, **kwargs)
-
-    def _summary(self) -> list[str]:
-        lines = [
-            f"Cross-validated supervised principal components for {self.type}: "
-            f"{counted(self.n_fold, 'fold')}, {counted(self.n_threshold, 'threshold')}"
-        ]
-        prevalidated = np.isnan(self.scor).all()
-        for k, row in enumerate(self.scor_preval if prevalidated else self.scor, 1):
-            if not np.isnan(row).all():
-                best = np.nanargmax(row)
-                lines.append(
-                    f"{counted(k, 'component')}: best threshold {self.thresholds[best]:.4g} "
-                    f"({self.nonzero[best]:.1f} features), "
-                    f"{'prevalidated ' if prevalidated else ''}statistic {row[best]:.3g}"
-                )
-        return lines
-
-
-@dataclass(frozen=True)
-class _Settings:
-    outcome: Outcome
-    s0_perc: float | None
-    thresholds: Floats
-    n_components: int
-    compute_fullcv: bool
+from splsr._superpc.cv_result import SuperpcCV
+from splsr._superpc.folds import ComponentMethod, as_samples, geometric_mean
+from splsr._superpc.model import superpc_model
+from splsr._superpc.train import (
+    SuperpcFit,
+    feature_scores,
+    strengths,
+    superpc_train,
+    training_cohort,
+)
+from splsr._tuning.driver import Plan, cross_validate
+from splsr._tuning.grids import Grid
+from splsr._tuning.method import HeldOut, Problem
+from splsr._tuning.samples import Samples
+from splsr._tuning.splits import other_rows
+from splsr._tuning.targets import Categories, Numbers, Target, Times, target_for
+from splsr._tuning.trials import Trials
 
 
 @dataclass(frozen=True)
 class _Fold:
     scores: Floats
-    counts: Indices
     components: Floats  # thresholds × components × held-out samples
     statistics: Floats
     n_unsettled: int
 
 
-def _run_fold(held_out: Indices, x: Floats, settings: _Settings) -> _Fold:
-    outcome, (p, n_pooled) = settings.outcome, x.shape
-    basis = training_rows(held_out, n_pooled)
-    training = outcome.on(basis[basis < len(outcome.samples)])
-    scores, _ = feature_scores(x, training, settings.s0_perc)
-    strength = np.abs(scores)
-    counts = p - np.searchsorted(np.sort(strength), settings.thresholds, "right")
-    counts[counts < 2] = 0
-    path = component_path(x, strength, counts, basis, held_out, settings.n_components)
-    path = path.take(np.argsort(np.concatenate([basis, held_out])), axis=2)
-    if counts.any():
-        path *= fitting.directions(training, path)[:, :, None]
-    statistics, n_unsettled = np.full(path.shape[:2], np.nan), 0
-    if settings.compute_fullcv:
-        statistics, n_unsettled = fitting.nested_statistics(
-            outcome.on(held_out), path, fitting.HELD_OUT_ITERATIONS
+class Superpc(ComponentMethod):
+    """Supervised principal components. The thresholds come from the samples' own scores."""
+
+    name, title, fit = "superpc", "Supervised principal components", staticmethod(superpc_model)
+
+    def __init__(
+        self,
+        samples: Samples,
+        n_train: int,
+        n_threshold: int = 20,
+        n_components: int = 3,
+        min_features: int = 5,
+        max_features: int | None = None,
+        compute_fullcv: bool = True,
+        unlabeled: Data = None,
+        s0_perc: float | None = None,
+        trained: SuperpcFit | None = None,
+    ) -> None:
+        trained = trained or superpc_train(_as_data(samples), samples.target.kind, s0_perc)
+        count = parameters.integer(n_threshold, "n_threshold")
+        counts = np.arange(parameters.integer(n_components, "n_components")) + 1
+        self.compute_fullcv = parameters.flag(compute_fullcv, "compute_fullcv")
+        self.s0_perc, self.features = trained.s0_perc, trained.features
+        self.requirement = samples.target.outcome().requirement
+        self.floats_per_task = path_size(samples.x.values.T, count, len(counts))
+        require_memory(self.floats_per_task, "this cross-validation")
+        thresholds = _threshold_grid(strengths(trained, "fit"), count, min_features, max_features)
+        self.grid = Grid(
+            axes={"n_components": counts, "threshold": thresholds}, count="n_components"
         )
-    return _Fold(scores, counts, path[:, :, held_out], statistics, n_unsettled)
+        self.options = {"unlabeled": unlabeled}
+
+    @classmethod
+    def target_for(cls, y: Data) -> type[Target]:
+        return target_for(y)
+
+    @classmethod
+    def defaults(cls, n_train: int, p: int, given: dict[str, Any]) -> dict[str, Any]:
+        # The statistic of nested models only grows, so it cannot choose their number.
+        return {"n_components": 1, "min_features": min(5, p)}
+
+    def prepare(self, samples: Samples, n_problems: int, workers: Workers) -> Floats:
+        return pooled(samples.x.values.T, self.options["unlabeled"], self.features, samples.p)
+
+    def predict(self, x: Floats, problem: Problem, grid: Grid) -> HeldOut:
+        outcome, split, (p, n_pooled) = problem.target.outcome(), problem.split, x.shape
+        training, n_components = outcome.on(split.train), grid.shape[0]
+        basis = np.append(split.train, np.arange(split.n, n_pooled))
+        others = other_rows(basis, n_pooled)
+        scores, _ = feature_scores(x, training, self.s0_perc)
+        strength = np.abs(scores)
+        counts = p - np.searchsorted(np.sort(strength), grid.axes["threshold"], "right")
+        counts[counts < 2] = 0
+        path = component_path(x, strength, counts, basis, others, n_components)
+        path = path.take(np.argsort(np.concatenate([basis, others])), axis=2)
+        if counts.any():
+            path *= fitting.directions(training, path)[:, :, None]
+        statistics, n_unsettled = np.full(path.shape[:2], np.nan), 0
+        if self.compute_fullcv:
+            statistics, n_unsettled = fitting.nested_statistics(
+                outcome.on(split.test), path, fitting.HELD_OUT_ITERATIONS
+            )
+        fold = _Fold(scores, path[:, :, split.test], statistics, n_unsettled)
+        answer = self.answer(problem, training, path, statistics)
+        return HeldOut(answer, np.tile(counts, n_components), fold)
+
+    def warn_of(self, trials: Trials, extras: list[Any]) -> None:
+        needs = f"Each side of a fold needs {self.requirement}"
+        if not np.any(trials.n_selected):
+            raise ValueError(f"no threshold keeps 2 features in any fold. {needs}")
+        lost = sum(bool(np.isnan(fold.statistics).all()) for fold in extras)
+        if self.compute_fullcv and self.by_statistic and lost:
+            warn(
+                f"{lost} of {counted(len(extras), 'fold')} gave no statistic, and scor leaves them "
+                f"out. {needs}: use fewer folds, or go by scor_preval"
+            )
+
+    def fit_samples(self, samples: Samples, setting: dict[str, Any]) -> Any:
+        data = _as_data(samples)
+        trained = superpc_train(data, samples.target.kind, self.s0_perc)
+        return superpc_model(trained, data, **self.options, **setting)
+
+    def predict_fit(self, fit: Any, x: Floats) -> Floats:
+        linear = as_matrix(x @ np.asarray(fit.raw_coef) + fit.intercept)
+        return linear if fit.classes is None else against_baseline(linear)
+
+
+def _as_data(samples: Samples) -> dict[str, Any]:
+    target, x = samples.target, samples.given_x.T
+    if isinstance(target, Times):
+        return {"x": x, "y": target.time, "censoring_status": target.status}
+    return {"x": x, "y": target.given()}
 
 
 def _threshold_grid(strength: Floats, count: int, min_features: Any, max_features: Any) -> Floats:
@@ -200,18 +155,6 @@ def _prevalidated(found: list[_Fold], folds: list[Indices], n: int) -> Floats:
     return values
 
 
-def _check_usable(found: list[_Fold], settings: _Settings) -> None:
-    needs = f"Each side of a fold needs {settings.outcome.requirement}"
-    if not any(fold.counts.any() for fold in found):
-        raise ValueError(f"no threshold keeps 2 features in any fold. {needs}")
-    lost = sum(bool(np.isnan(fold.statistics).all()) for fold in found)
-    if settings.compute_fullcv and lost:
-        warn(
-            f"{lost} of {counted(len(found), 'fold')} gave no statistic, and scor leaves them "
-            f"out. {needs}: use fewer folds, or go by scor_preval"
-        )
-
-
 def superpc_cv(
     fit: SuperpcFit,
     data: Any,
@@ -228,6 +171,9 @@ def superpc_cv(
     seed: int | None = None,
     n_core: int | None = None,
     progress: bool | None = None,
+    repeats: int = 1,
+    sample_groups: Data = None,
+    loss: str | None = None,
 ) -> SuperpcCV:
     """Cross-validate the threshold on the feature scores, like R's ``superpc.cv``.
 
@@ -259,12 +205,11 @@ def superpc_cv(
         Whether to compute `scor_preval`.
     unlabeled : dict or array-like, optional
         Features × samples without an outcome, which join in every fold's components.
-    seed : int, optional
-        Gives the folds of R's ``set.seed(seed)``. By default they continue `set_seed`'s stream.
-    n_core : int, optional
-        The number of threads. By default all usable cores.
-    progress : bool, optional
-        Whether to show a progress bar. By default only for long work on a terminal or notebook.
+    seed, n_core, progress, repeats, sample_groups : optional
+        As in `cv_spls`. R's five rounds count as one repeat.
+    loss : str, optional
+        Choose by the held-out predictions, and not by R's statistic: "mse" or "mae" for
+        regression; "concordance" or "deviance" for survival; those of `cv_splsda` for classes.
 
     Returns
     -------
@@ -281,46 +226,43 @@ def superpc_cv(
     >>> splsr.superpc_model(fit, dict(x=x, y=y), cv.best_threshold(), n_components=1).selected
     [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 93]
     """
-    strength = strengths(fit, "fit")
-    n_threshold = parameters.integer(n_threshold, "n_threshold")
-    n_components = parameters.integer(n_components, "n_components")
-    compute_fullcv = parameters.flag(compute_fullcv, "compute_fullcv")
+    parameters.returned_by(fit, SuperpcFit, "fit", "superpc_train")
     compute_preval = parameters.flag(compute_preval, "compute_preval")
-    workers = Workers(n_core, progress)
     cohort = training_cohort(fit, data)
-    outcome, (p, n) = cohort.outcome, cohort.x.values.shape
-    x = pooled(cohort.x.values, unlabeled, fit.features, p)
-    folds = draw_folds(outcome, n_fold, folds, seed)
-    require_memory(
-        workers.thread_count(len(folds)) * path_size(x, n_threshold, n_components)
-        + 2 * p * len(folds)
-        + n_threshold * n_components * (n + sum(map(len, folds))),
-        "this cross-validation",
-    )
-    thresholds = _threshold_grid(strength, n_threshold, min_features, max_features)
-    settings = _Settings(outcome, fit.s0_perc, thresholds, n_components, compute_fullcv)
+    samples, outcome = as_samples(cohort, sample_groups), cohort.outcome
+    if isinstance(samples.target, Categories) and (sizes := samples.target.sizes).min() < 2:
+        raise ValueError(
+            f"class {quoted(samples.target.levels[sizes.argmin()])} of y is too small to "
+            "cross-validate: it has 1 sample"
+        )
+    if n_fold is None:
+        units = samples.n if samples.groups is None else int(samples.groups.max()) + 1
+        n_fold = min(10, units) if isinstance(samples.target, Numbers) else 2
+    plan = Plan("n_fold", n_fold, folds, repeats, loss, seed, n_core, progress)
+    arguments = n_threshold, n_components, min_features, max_features, compute_fullcv, unlabeled
+    run = cross_validate(Superpc, samples, plan, *arguments, trained=fit)
 
-    found = workers.run(_run_fold, folds, (x, settings))
-    _check_usable(found, settings)
-    scor, lower, upper = geometric_mean(np.array([fold.statistics.T for fold in found]))
-    v_preval = _prevalidated(found, folds, n)
+    found = run.extras
+    by_fold = np.array([fold.statistics.T for fold in found])
+    scor, lower, upper = geometric_mean(by_fold, run.trials.repeats)
+    v_preval = _prevalidated(found, [split.test for split in run.splits], samples.n)
     preval, n_unsettled = np.full(scor.T.shape, np.nan), 0
     if compute_preval:
         preval, n_unsettled = fitting.nested_statistics(outcome, v_preval, fitting.CURVE_ITERATIONS)
     fitting.warn_unsettled_fits(n_unsettled + sum(fold.n_unsettled for fold in found))
-    return SuperpcCV(
-        thresholds=thresholds,
-        nonzero=np.mean([fold.counts for fold in found], axis=0),
+    return run.result(
+        SuperpcCV,
+        thresholds=run.trials.grid.axes["threshold"],
+        nonzero=run.shaped(run.trials.n_selected)[0],
         scor=scor,
         scor_lower=lower,
         scor_upper=upper,
         scor_preval=preval.T,
         v_preval=v_preval.T,
-        folds=folds,
         featurescores_folds=labelled(np.array([fold.scores for fold in found]).T, cohort.x.rows),
-        n_threshold=n_threshold,
-        n_fold=len(folds),
-        compute_fullcv=compute_fullcv,
+        n_threshold=scor.shape[1],
+        n_fold=len(found),
+        compute_fullcv=run.method.compute_fullcv,
         compute_preval=compute_preval,
         type=fit.type,
         n_predictors=outcome.n_predictors,

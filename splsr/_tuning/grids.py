@@ -1,13 +1,18 @@
-"""Tuning grids of a threshold and a number of components: their limits, tables and best cells."""
+"""The settings to try, and the order of preference among them."""
 
-from typing import Any
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from splsr._base import parameters
 from splsr._base.arrays import Floats, Indices
-from splsr._tuning.folds import smallest_training_size
+from splsr._base.results import Result, result
+
+RULES = ("min", "1se")
+TENTHS = np.arange(1, 10) / 10
 
 
 def _component_limit(n: int, p: int, rows: str) -> tuple[int, str]:
@@ -21,26 +26,74 @@ def component_count(count: Any, name: str, n: int, p: int) -> int:
     return parameters.integer(count, name, 1, *_component_limit(n, p, "samples"))
 
 
-def component_grid(counts: Any, name: str, n: int, p: int, folds: list[Indices]) -> Indices:
-    """Check numbers of components that every fold must be able to fit."""
-    smallest = smallest_training_size(folds, n)
-    limit = _component_limit(smallest, p, "samples of the smallest training fold")
+def component_grid(counts: Any, name: str, n_train: int, p: int) -> Indices:
+    """Check numbers of components that the smallest training set must be able to fit."""
+    limit = _component_limit(n_train, p, "samples of the smallest training fold")
     return parameters.integer_grid(counts, name, 1, *limit)
 
 
-def grid_frame(errors: Floats, thresholds: Floats, name: str, K: Indices) -> pd.DataFrame:
-    """Label errors that have a row for each threshold and a column for each K."""
-    return pd.DataFrame(errors, pd.Index(thresholds, name=name), pd.Index(K, name="K"))
+def usual_components(n_train: int, p: int, most: int = 10) -> range:
+    """A default grid: up to one component for every five training rows."""
+    return range(1, max(min(most, p, n_train // 5), 1) + 1)
 
 
-def ranked_cells(
-    errors: Floats, tied_up_to: float, sparseness: Floats, K: Indices, sizes: Floats | None = None
-) -> list[tuple[int, int]]:
-    """The (row, column) of each error, best first. Errors up to `tied_up_to` count as equal.
+@result
+class Grid(Result):
+    """Every combination of the values in `axes`, with the last axis varying fastest.
 
-    Ties go to the smaller of `sizes` if given, then the smaller K, then the sparser row.
+    The axis `count` counts components. Along the others a larger value gives a simpler model,
+    except for those in `inverse`. `tried` has each setting's turn, if a search took another order.
     """
-    rows, columns = np.divmod(np.arange(errors.size), len(K))
-    by_size = () if sizes is None else (sizes.ravel(),)
-    keys = (-sparseness[rows], K[columns], *by_size, np.maximum(errors, tied_up_to).ravel())
-    return [divmod(cell, len(K)) for cell in np.lexsort(keys).tolist()]
+
+    axes: dict[str, NDArray[Any]]
+    count: str | None = None
+    inverse: tuple[str, ...] = ()
+    tried: Indices | None = None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of values on each axis."""
+        return tuple(len(values) for values in self.axes.values())
+
+    @property
+    def size(self) -> int:
+        """The number of settings."""
+        return math.prod(self.shape)
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """Each parameter's value in every setting."""
+        spread = np.meshgrid(*self.axes.values(), indexing="ij")
+        return {name: values.ravel() for name, values in zip(self.axes, spread, strict=True)}
+
+    def setting(self, position: int) -> dict[str, Any]:
+        """One setting, as keyword arguments."""
+        cell = zip(self.axes.items(), np.unravel_index(position, self.shape), strict=True)
+        return {name: values[i].item() for (name, values), i in cell}
+
+    def complexity(self) -> list[NDArray[Any]]:
+        """Sort keys that put simpler settings first. As in `lexsort`, the last one leads."""
+        columns = self.columns()
+        counts = [columns.pop(self.count)] if self.count else []
+        return [v if name in self.inverse else -v for name, v in columns.items()] + counts
+
+
+@dataclass(frozen=True)
+class Ties:
+    """R's rule for the optimum: errors within `margin` of the least, relatively, are equal.
+
+    One model reached by two paths can differ in its last digits.
+    """
+
+    prefer: Literal["fewest variables", "fewest components", "first tried"]
+    margin: float = 1e-10
+
+    def ranking(self, grid: Grid, errors: Floats, sizes: Floats | None, noise: float) -> Indices:
+        """The settings that have an error, best first. Errors below `noise` are all rounding."""
+        keys = [] if grid.tried is None else [grid.tried]
+        if self.prefer != "first tried":
+            keys += grid.complexity()
+        if self.prefer == "fewest variables" and sizes is not None:
+            keys.append(sizes)
+        least = np.fmin.reduce(errors)
+        tied = least + self.margin * abs(least) + (noise if self.margin else 0)
+        return np.lexsort([*keys, np.maximum(errors, tied)])[: np.count_nonzero(~np.isnan(errors))]

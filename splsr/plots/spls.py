@@ -14,7 +14,7 @@ from splsr._drawing.names import name_ticks, names_or_numbers, positions
 from splsr._drawing.panels import panel_grid
 from splsr._drawing.style import COLOURS, GREY, axes_or_new, colour, literal
 from splsr._input.tables import as_table
-from splsr._spls.result import SplsCV, SplsFit
+from splsr._spls import SplsCV, SplsFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

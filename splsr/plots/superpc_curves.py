@@ -14,9 +14,9 @@ from splsr._drawing.panels import panel_grid
 from splsr._drawing.style import GREY, axes_or_new, colour
 from splsr._models.outcomes import Regression
 from splsr._superpc.curve import SuperpcCurve
+from splsr._superpc.cv_result import CV_TYPES, SuperpcCV
 from splsr._superpc.reduced import ShrinkagePath
 from splsr._superpc.reduced_cv import SuperpcReducedCV
-from splsr._superpc.tune import CV_TYPES, SuperpcCV
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,9 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.model_selection import StratifiedKFold
 
 import splsr
-from splsr._classify import tune_sgpls
-from splsr._classify.error_rates import Grid, shared_fields
-from splsr._runtime.tasks import Workers
+from splsr._classify.error_rates import eta_by_K
+from splsr._classify.tune_splsda import Splsda
 from splsr._spls import engine
 from support.classify_oracle import classes
 
@@ -70,9 +69,9 @@ def test_kappa_reaches_the_folds():
     ids=["error", "then size", "then K", "then eta"],
 )
 def test_the_order_of_tie_breaks(errors, sizes, best):
-    grid = Grid(np.array(GRID["eta"]), np.array(GRID["K"]), [])
-    fields = shared_fields(np.array([errors]), np.array([sizes]), grid)
-    assert (fields["eta_opt"], fields["K_opt"]) == best
+    grid = eta_by_K(**GRID, n_train=9, p=9)
+    first = Splsda.ties.ranking(grid, np.ravel(errors), np.ravel(sizes), 0)[0]
+    assert tuple(grid.setting(first).values()) == best
 
 
 @both
@@ -130,9 +129,9 @@ def test_refuses_bad_input(tune, change, error, message):
         tune(**{"x": x, "y": y, "fold": 4, **GRID} | change)
 
 
-def test_sgpls_uses_no_more_threads_than_memory_holds(monkeypatch):
-    x, y = classes(40, 100, 2)
-    monkeypatch.setattr(tune_sgpls, "memory_limit", lambda: 10 * x.nbytes)
-    with mock.patch.object(Workers, "run", autospec=True, side_effect=Workers.run) as spy:
-        splsr.cv_sgpls(x, y, 4, **GRID, n_core=8)
-    assert spy.call_args.args[0].n_core == 2
+def test_no_more_threads_run_than_memory_holds(monkeypatch):
+    started = []
+    monkeypatch.setattr("splsr._tuning.driver.memory_limit", lambda: 1000)
+    monkeypatch.setattr("threading.Thread.start", started.append)
+    splsr.cv_sgpls(*classes(40, 200, 2), 4, 1, 0.5, n_core=3, progress=False)
+    assert started == []

@@ -1,0 +1,120 @@
+"""Cross-validated errors over a grid, with their standard errors and the baseline."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from splsr._base.arrays import Floats
+from splsr._base.optional import require
+from splsr._drawing.heat import draw_cells
+from splsr._drawing.names import name_ticks
+from splsr._drawing.style import SEQUENTIAL, axes_or_new, colour
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_LEGEND_ENTRIES = 12
+
+
+@dataclass(frozen=True)
+class ErrorSurface:
+    """Errors by `rows` and `columns`, both in rising order. A grid of one axis has one row."""
+
+    errors: Floats
+    se: Floats
+    rows: NDArray[Any]
+    columns: NDArray[Any]
+    names: tuple[str, str]
+    best: tuple[int, int]
+    measure: str
+    baseline: float | None
+
+    @classmethod
+    def of(
+        cls,
+        axes: dict[str, NDArray[Any]],
+        errors: Floats,
+        se: Floats,
+        best: dict[str, Any],
+        measure: str,
+        baseline: float | None,
+        across: str | None,
+    ) -> Self:
+        """`across` names the horizontal axis. A third axis is held at its best value."""
+        axes = {"": np.zeros(1)} | axes
+        both = np.reshape([errors, se], (2, *map(len, axes.values())))
+        across = across or list(axes)[-1]
+        down = [name for name in axes if name != across][-1]
+        shown = {name: np.unique(values, return_index=True) for name, values in axes.items()}
+        at = {name: int(np.searchsorted(shown[name][0], best.get(name, 0))) for name in axes}
+        kept = [i if name in (down, across) else i[[at[name]]] for name, (_, i) in shown.items()]
+        position = 1 + list(axes).index(across)
+        both = np.moveaxis(both[np.ix_([0, 1], *kept)], position, -1)
+        rows, columns = shown[down][0], shown[across][0]
+        errors, se = both.reshape(2, len(rows), len(columns))
+        return cls(
+            errors, se, rows, columns, (down, across), (at[down], at[across]), measure, baseline
+        )
+
+
+def draw_heat_map(surface: ErrorSurface, title: str, ax: Axes | None) -> Axes:
+    """The colour bar carries the optimum's standard error and the baseline."""
+    ax = axes_or_new(ax)
+    bar = ax.figure.colorbar(draw_cells(ax, surface.errors), ax=ax, label=surface.measure).ax
+    name_ticks(ax.xaxis, [f"{value:.4g}" for value in surface.columns], most=20)
+    name_ticks(ax.yaxis, [f"{value:.4g}" for value in surface.rows], most=20)
+    marks: dict[str, Any] = {"color": "white", "markeredgecolor": "black", "linestyle": "none"}
+    ax.plot(*surface.best[::-1], marker="*", markersize=16, label="best", **marks)
+    least, se = surface.errors[surface.best], surface.se[surface.best]
+    span = [*bar.get_ylim()]
+    if not np.isnan(se):
+        close = surface.errors <= least + se
+        close[surface.best] = False
+        ax.plot(*np.nonzero(close)[::-1], marker="o", label="within a standard error", **marks)
+        bar.errorbar(0.5, least, se, color=colour(1), marker="*", capsize=3, linewidth=2)
+        span += [least - se, least + se]
+    handles = list(ax.lines)
+    if surface.baseline is not None:
+        label = f"baseline {surface.baseline:.3g}"
+        handles.append(bar.axhline(surface.baseline, color="black", ls="--", label=label))
+        span.append(surface.baseline)
+    margin = 0.03 * np.ptp(span)
+    bar.set_ylim(min(span) - margin, max(span) + margin)
+    below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14), "ncols": 3}
+    ax.legend(handles=handles, frameon=False, fontsize="small", **below)
+    ax.set(xlabel=surface.names[1], ylabel=surface.names[0], title=title)
+    return ax
+
+
+def draw_curves(surface: ErrorSurface, title: str, ax: Axes | None) -> Axes:
+    """A curve for each row, with a band of one standard error around the best."""
+    ax, (best, column), places = axes_or_new(ax, width=7), surface.best, surface.columns
+    count, errors, se = len(surface.rows), surface.errors, surface.se[best]
+    shades = require("matplotlib", "plot").colormaps[SEQUENTIAL](np.linspace(0, 0.9, count))
+    named_every = math.ceil(count / _MOST_LEGEND_ENTRIES)
+    for row, value in enumerate(surface.rows):
+        is_named = surface.names[0] and (row % named_every == 0 or row == best)
+        label = f"{surface.names[0]} = {value:.4g}" if is_named else None
+        width = 2.2 if row == best else 1.1
+        ax.plot(places, errors[row], ".-", color=shades[row], linewidth=width, label=label)
+    ring: dict[str, Any] = {"markersize": 11, "fillstyle": "none", "color": colour(1)}
+    ax.plot(places[column], errors[best, column], "o", label="best", **ring)
+    if not np.isnan(se).all():
+        band: dict[str, Any] = {"color": shades[best], "alpha": 0.3, "label": "± standard error"}
+        ax.vlines(places, errors[best] - se, errors[best] + se, linewidth=4, **band)
+    if surface.baseline is not None:
+        width = ax.get_yaxis_transform()
+        ax.hlines(surface.baseline, 0, 1, "black", "--", label="baseline", transform=width)
+        ax.update_datalim([(places[0], surface.baseline)])
+        ax.autoscale_view()
+    if np.nanmax(errors) > 20 * np.nanmin(errors) > 0:
+        ax.set_yscale("log")
+    ax.locator_params(axis="x", integer=places.dtype.kind == "i", min_n_ticks=1)
+    ax.set(xlabel=surface.names[1], ylabel=surface.measure, title=title)
+    ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+    return ax

@@ -1,0 +1,275 @@
+"""The one cross-validation: splits, workers, losses and the choice, for any method."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from splsr._base import parameters
+from splsr._base.arrays import Floats, Labelled
+from splsr._base.errors import quoted, warn
+from splsr._base.memory import memory_limit, require_memory
+from splsr._input.slips import warn_of_split_replicates
+from splsr._runtime.blas_threads import one_blas_thread
+from splsr._runtime.rng import Stream, stream
+from splsr._runtime.tasks import Workers
+from splsr._tuning.grids import Grid
+from splsr._tuning.losses import Loss
+from splsr._tuning.method import HeldOut, Method, Problem, Scores
+from splsr._tuning.result import Record, Tuned, recorded_options
+from splsr._tuning.samples import Samples
+from splsr._tuning.splits import Dealer, Split, fold_count, given_splits
+from splsr._tuning.targets import Categories, Numbers, Target
+from splsr._tuning.trials import Trials, mean_over_splits
+
+Verdict = TypeVar("Verdict")
+Kind = TypeVar("Kind", bound=Tuned)
+
+# What is left of an exact fit is rounding noise, below this share of y's variance.
+_EXACT_FIT = 1e-22
+_ANY_NUMBER = 2**31
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The arguments that every tuning function has. `name` is what it calls `count`."""
+
+    name: str
+    count: Any
+    folds: Any = None
+    repeats: Any = 1
+    loss: Any = None
+    seed: int | None = None
+    n_core: int | None = None
+    progress: bool | None = None
+    plot_it: Any = False
+
+    def splits(
+        self, samples: Samples, deal: Dealer, source: Stream | None = None, fewest: int = 2
+    ) -> tuple[list[Split], int]:
+        """The splits of all repeats, and the number of repeats."""
+        repeats = parameters.integer(self.repeats, "repeats")
+        if self.folds is not None:
+            if repeats > 1:
+                raise ValueError(
+                    "repeats draws fresh folds, so it cannot go with folds. For that, give a "
+                    "splitter that repeats, such as RepeatedKFold"
+                )
+            return given_splits(self.folds, samples), getattr(self.folds, "n_repeats", 1)
+        count, source = (
+            fold_count(self.count, self.name, samples, fewest),
+            source or stream(self.seed),
+        )
+        tests = [rows for _ in range(repeats) for rows in deal(samples, count, source)]
+        return [Split(rows, samples.n) for rows in tests], repeats
+
+
+def _solve_batch(
+    problems: Sequence[Problem],
+    method: Method,
+    prepared: Any,
+    grid: Grid,
+    judge: Callable[[Problem, HeldOut], Verdict],
+    n_threads: int,
+) -> list[Verdict]:
+    answers = method.predict_many(prepared, problems, grid, n_threads)
+    return [judge(*pair) for pair in zip(problems, answers, strict=True)]
+
+
+def solve(
+    method: Method,
+    prepared: Any,
+    problems: Sequence[Problem],
+    grid: Grid,
+    judge: Callable[[Problem, HeldOut], Verdict],
+    workers: Workers,
+) -> list[Verdict]:
+    """Judge each problem's answer where it was found, so that predictions do not pile up."""
+    size = method.batch_size(prepared, len(problems))
+    batches = [problems[start : start + size] for start in range(0, len(problems), size)]
+    answer = grid.size * max(len(p.split.test) for p in problems) * problems[0].target.width
+    floats_each = method.floats_per_task + (size + 1) * answer
+    require_memory(floats_each, "one fold of this cross-validation")
+    affordable = max(memory_limit() / 2 / (8 * floats_each), 1)
+    if affordable < workers.thread_count(len(batches)):
+        workers = Workers(int(affordable), workers.progress)
+    n_threads = workers.thread_count(_ANY_NUMBER) // workers.thread_count(len(batches))
+    found = workers.run(_solve_batch, batches, (method, prepared, grid, judge, n_threads))
+    return [verdict for batch in found for verdict in batch]
+
+
+def _scored(loss: Loss, problem: Problem, answer: HeldOut) -> tuple[Floats, Any, Any]:
+    with np.errstate(over="ignore"):
+        errors = loss.of(problem.target.take(problem.split.test), answer.predictions)
+    return errors, answer.n_selected, answer.extra
+
+
+def as_scores(verdicts: Sequence[tuple[Floats, Any, Any]]) -> Scores:
+    """Stack each split's errors, model sizes and extra."""
+    errors, sizes, extras = zip(*verdicts, strict=True)
+    n_selected = None if sizes[0] is None else np.reshape(sizes, (len(sizes), -1)).astype(float)
+    return Scores(np.array(errors), n_selected, list(extras))
+
+
+def _split_weights(method: Method, target: Target, splits: Sequence[Split]) -> Floats | None:
+    if not method.pools_rows:
+        return None
+    frequencies = target.frequencies
+    return np.array([frequencies[split.test].sum() for split in splits])
+
+
+def rank(
+    method: Method,
+    grid: Grid,
+    scores: Scores,
+    target: Target,
+    splits: Sequence[Split],
+    loss: Loss,
+    repeats: int = 1,
+) -> Trials:
+    """Average over the splits as R does, and order the settings."""
+    errors = mean_over_splits(scores.errors, _split_weights(method, target, splits))
+    if np.isinf(errors).any():
+        raise ValueError("the held-out errors overflow: rescale y, or remove extreme rows of x")
+    if np.isnan(errors).all() and loss.has_baseline:
+        raise ValueError(
+            f"loss={loss.name!r} compares held-out samples, but no fold has a pair to compare: "
+            "use fewer folds"
+        )
+    sizes = None if scores.n_selected is None else scores.n_selected.mean(axis=0)
+    is_squared = isinstance(target, Numbers) and loss.name == "mse"
+    noise = _EXACT_FIT * float(target.values.var(axis=0).mean()) if is_squared else 0.0
+    return Trials(
+        grid=grid,
+        split_errors=scores.errors,
+        errors=errors,
+        n_selected=sizes,
+        ranking=method.ties.ranking(grid, errors, sizes, noise),
+        repeats=repeats,
+    )
+
+
+def check_splits(target: Target, splits: Sequence[Split], loss: Loss) -> None:
+    """Refuse splits that cannot be fitted, and warn of those that would mislead."""
+    if loss.has_baseline and (target.weights is not None or target.strata is not None):
+        for j, split in enumerate(splits):
+            target.check_training(split.train, f"fold {j}")
+    if isinstance(target, Categories) and loss.name == "balanced_error":
+        lacking = np.sum([target.take(split.test).sizes == 0 for split in splits], axis=0)
+        if 2 * lacking.max() > len(splits):
+            warn(
+                f"class {quoted(target.levels[lacking.argmax()])} is missing from {lacking.max()} "
+                f"of {len(splits)} folds, so the balanced error counts it too little: "
+                "use fewer folds"
+            )
+
+
+def warn_of_replicates(samples: Samples, splits: Sequence[Split]) -> None:
+    """Copies of a sample on both sides of a split flatter the error."""
+    if samples.groups is None:
+        pairs = ((split.train, split.test) for split in splits)
+        warn_of_split_replicates(samples.x, pairs, samples.target.values)
+
+
+@dataclass(frozen=True)
+class Run:
+    """A finished cross-validation, from which a tuning function fills in R's fields."""
+
+    method: Any
+    samples: Samples
+    splits: list[Split]
+    loss: Loss
+    trials: Trials
+    sizes: Any  # splits × settings
+    extras: list[Any]
+    plot_it: bool = False
+
+    @property
+    def best(self) -> dict[str, Any]:
+        """R's optimum."""
+        return self.trials.grid.setting(self.trials.position())
+
+    def shaped(self, by_setting: Any) -> Floats:
+        """Give the last axis, which runs over the settings, the shape of the grid."""
+        values: Floats = np.array(by_setting)
+        return values.reshape(*values.shape[:-1], *self.trials.grid.shape)
+
+    def error_table(self) -> Labelled:
+        """R's matrix of errors: the grid's last two axes, with any others at their best."""
+        grid = self.trials.grid
+        cell = np.unravel_index(self.trials.position(), grid.shape)
+        errors = self.shaped(self.trials.errors)[cell[:-2]]
+        if self.samples.x.columns is None:
+            return errors
+        *_, rows, columns = (pd.Index(values, name=name) for name, values in grid.axes.items())
+        return pd.DataFrame(errors, rows, columns)
+
+    def _baseline(self) -> float | None:
+        if not self.loss.has_baseline:
+            return None
+        target = self.samples.target
+        errors = [
+            self.loss.baseline(target.take(s.train), target.take(s.test)) for s in self.splits
+        ]
+        weights = _split_weights(self.method, target, self.splits)
+        return float(mean_over_splits(np.array(errors), weights))
+
+    def result(self, kind: type[Kind] = Tuned, **fields: Any) -> Kind:  # type: ignore[assignment]
+        """The result, with the `fields` that its class adds. Draws it if that was asked for."""
+        training = [split.given_train for split in self.splits]
+        record = Record(
+            method=self.method.name,
+            options=recorded_options(self.method, self.samples),
+            trials=self.trials,
+            loss=self.loss.name,
+            measure=self.loss.measure,
+            baseline=self._baseline(),
+            n_samples=len(self.samples.target),
+            training=training if any(rows is not None for rows in training) else None,
+        )
+        tuned = kind(folds=[split.test for split in self.splits], record=record, **fields)
+        if self.plot_it:
+            tuned.plot()
+        return tuned
+
+
+def run_on(
+    method: Method,
+    samples: Samples,
+    splits: list[Split],
+    loss: Any,
+    workers: Workers,
+    repeats: int = 1,
+) -> Run:
+    """Try the method's settings on those splits, by the loss of that name."""
+    loss = method.loss(loss, samples.target)
+    check_splits(samples.target, splits, loss)
+    samples = replace(samples, target=samples.target.near_zero())
+    problems, judge = [Problem(split, samples.target) for split in splits], partial(_scored, loss)
+    with one_blas_thread():
+        prepared = method.prepare(samples, len(problems), workers)
+        grid, scores = method.search(
+            lambda grid: as_scores(solve(method, prepared, problems, grid, judge, workers))
+        )
+    trials = rank(method, grid, scores, samples.target, splits, loss, repeats)
+    method.warn_of(trials, scores.extras)
+    return Run(method, samples, splits, loss, trials, scores.n_selected, scores.extras)
+
+
+def cross_validate(
+    kind: type[Method], samples: Samples, plan: Plan, *grid: Any, **options: Any
+) -> Run:
+    """Tune a method. `grid` and `options` are its own arguments."""
+    plot_it, workers = parameters.flag(plan.plot_it, "plot_it"), Workers(plan.n_core, plan.progress)
+    splits, repeats = plan.splits(samples, kind.deal)
+    if (n_train := min(split.n_train for split in splits)) < kind.fewest_rows:
+        raise ValueError(
+            f"dealing {samples.n} samples into {plan.count} folds leaves one row to train on: "
+            f"use {samples.n} folds"
+        )
+    method = kind(samples, n_train, *grid, **options)
+    warn_of_replicates(samples, splits)
+    return replace(run_on(method, samples, splits, plan.loss, workers, repeats), plot_it=plot_it)

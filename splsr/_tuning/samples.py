@@ -1,0 +1,58 @@
+"""The checked data of a resampling."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.labels import labelled, take
+from splsr._input.groups import as_sample_groups
+from splsr._input.tables import Table
+from splsr._input.weights import as_weights
+from splsr._tuning.targets import Target
+
+
+def take_rows(values: Floats, rows: Indices) -> Floats:
+    """A copy of those rows, read in the order in which they lie in memory."""
+    return values.take(rows, 0) if values.flags.c_contiguous else values.T.take(rows, 1).T
+
+
+@dataclass(frozen=True)
+class Samples:
+    """x, the outcome, and each row's group: numbered from 0, and by the user's own label."""
+
+    x: Table
+    target: Any  # a Target, of the kind that the method reads
+    groups: Indices | None = None
+    group_labels: Any = None
+
+    @classmethod
+    def of(cls, x: Table, target: Target, sample_groups: Data = None, weights: Data = None) -> Self:
+        """Check the arguments that have a value for each row."""
+        groups = as_sample_groups(sample_groups, x)
+        labels = None if groups is None else np.asarray(sample_groups).reshape(len(groups))
+        return cls(x, replace(target, weights=as_weights(weights, x)), groups, labels)
+
+    @property
+    def n(self) -> int:
+        """The number of rows."""
+        return len(self.x.values)
+
+    @property
+    def p(self) -> int:
+        """The number of columns."""
+        return int(self.x.values.shape[1])
+
+    @property
+    def given_x(self) -> Labelled:
+        """x as a fitting function takes it."""
+        return labelled(self.x.values, self.x.rows, self.x.columns)
+
+    def take(self, rows: Indices) -> Self:
+        """A copy of those rows."""
+        x = Table(take_rows(self.x.values, rows), take(self.x.rows, rows), self.x.columns)
+        if self.groups is None:
+            return type(self)(x, self.target.take(rows))
+        groups = np.unique(self.groups[rows], return_inverse=True)[1]
+        return type(self)(x, self.target.take(rows), groups, self.group_labels[rows])
