@@ -7,7 +7,7 @@ from libc.string cimport memcpy, memset
 
 from splsr._core.blas cimport dot, nrm2, scal
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.simd cimport simd_double, simd_void
+from splsr._core.simd cimport simd_void
 
 import numpy as np
 
@@ -16,25 +16,25 @@ cdef enum:
     STRIP = 16  # columns copied together: two cache lines of a row-major source
 
 
-cdef simd_double max_abs_loop(Py_ssize_t n, const double* x) noexcept nogil:
+cdef simd_void max_abs_loop(Py_ssize_t n, const double* x, double* largest) noexcept nogil:
     # Without their sign, doubles sort like their bit patterns, and NaN sorts last.
     cdef int64_t bits, top = 0
-    cdef double largest
     cdef Py_ssize_t i
     for i in range(n):
         memcpy(&bits, x + i, sizeof(double))
         bits &= INT64_MAX
         top = bits if bits > top else top
-    memcpy(&largest, &top, sizeof(double))
-    return largest
+    memcpy(largest, &top, sizeof(double))
 
 
 cdef double max_abs(Py_ssize_t n, const double* x) noexcept nogil:
-    return max_abs_loop(n, x)
+    cdef double largest
+    max_abs_loop(n, x, &largest)
+    return largest
 
 
-cdef simd_double sum_about(Py_ssize_t n, const double* x, double origin) noexcept nogil:
-    # sum(x - origin)
+cdef simd_void sum_about(Py_ssize_t n, const double* x, double origin, double* out) noexcept nogil:
+    # out = sum(x - origin)
     cdef double[LANES] partial
     cdef double total = 0
     cdef Py_ssize_t i, lane, blocks = n // LANES
@@ -47,7 +47,7 @@ cdef simd_double sum_about(Py_ssize_t n, const double* x, double origin) noexcep
         total += x[i] - origin
     for lane in range(LANES):
         total += partial[lane]
-    return total
+    out[0] = total
 
 
 cdef simd_void subtract(Py_ssize_t n, double* x, double origin, double rest) noexcept nogil:
@@ -58,7 +58,9 @@ cdef simd_void subtract(Py_ssize_t n, double* x, double origin, double rest) noe
 
 cdef double center(Py_ssize_t n, double* x, double* mean) noexcept nogil:
     # Measuring from the first value keeps a large offset from cancelling.
-    cdef double origin = x[0], rest = sum_about(n, x, origin) / n, squares, sd
+    cdef double origin = x[0], rest, squares, sd
+    sum_about(n, x, origin, &rest)
+    rest /= n
     subtract(n, x, origin, rest)
     mean[0] = origin + rest
     squares = dot(n, x, x)

@@ -16,9 +16,13 @@ cdef extern from *:
     /* True at most 16 times a second on each thread, so that the GIL is rarely taken. */
     static int splsr_poll_is_due(void) {
         static SPLSR_THREAD_LOCAL long long last_tick;
+    #ifdef _WIN32
+        long long tick = 16LL * clock() / CLOCKS_PER_SEC;  /* there, the time on the wall */
+    #else
         struct timespec now;
-        timespec_get(&now, TIME_UTC);
+        clock_gettime(CLOCK_MONOTONIC, &now);
         long long tick = 16LL * now.tv_sec + now.tv_nsec / 62500000;
+    #endif
         int due = tick != last_tick;
         last_tick = tick;
         return due;

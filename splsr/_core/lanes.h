@@ -2,7 +2,21 @@
 #ifndef SPLSR_LANES_H
 #define SPLSR_LANES_H
 
-#if defined(__GNUC__)
+#if defined(__aarch64__) || defined(_M_ARM64)
+/* Two NEON registers: GCC would keep a vector that is wider than a register on the stack. */
+#include <arm_neon.h>
+typedef struct { float64x2_t low, high; } Lanes;
+static inline Lanes lanes_at(const double *x) { return (Lanes){vld1q_f64(x), vld1q_f64(x + 2)}; }
+static inline Lanes lanes_of(double x) { return (Lanes){vdupq_n_f64(x), vdupq_n_f64(x)}; }
+static inline Lanes lanes_plus_product(Lanes sum, Lanes a, Lanes b) {
+    return (Lanes){vfmaq_f64(sum.low, a.low, b.low), vfmaq_f64(sum.high, a.high, b.high)};
+}
+static inline void lanes_store(Lanes x, double *out) {
+    vst1q_f64(out, x.low);
+    vst1q_f64(out + 2, x.high);
+}
+#elif defined(__GNUC__) || defined(__clang__)
+/* Macros, since a function's arguments would be passed differently with and without AVX. */
 typedef double Lanes __attribute__((vector_size(32)));
 typedef double LooseLanes __attribute__((vector_size(32), aligned(8), may_alias));
 #define lanes_at(x) (*(const LooseLanes *)(x))

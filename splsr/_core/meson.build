@@ -30,7 +30,12 @@ cyutility = custom_target(
   output: '_cyutility.c',
   command: [meson.get_compiler('cython').cmd_array(), '-3', '--generate-shared=@OUTPUT@'],
 )
-py.extension_module('_cyutility', cyutility, install: true, subdir: 'splsr/_core')
+py.extension_module(
+  '_cyutility', cyutility,
+  override_options: ['optimization=1'],  # it is long, and no loop runs through it
+  install: true,
+  subdir: 'splsr/_core',
+)
 
 foreach kernel : ['columns', 'eigen', 'interrupt', 'ranks']
   py.extension_module(kernel, kernel + '.pyx', kwargs: kernel_options, subdir: 'splsr/_core')

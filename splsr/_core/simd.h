@@ -1,24 +1,30 @@
-/* Where the loader can choose between them, compile a function for AVX2 and for the baseline.
-   Both give the same bits, since contraction into fused multiply-adds is off.
-   SPLSR_FUSED is for small.pyx, which stands in for BLAS and, like BLAS, fuses where it can. */
+/* On x86-64, compile a function for AVX2 and for the baseline, and choose when it runs. Both give
+   the same bits, since contraction into fused multiply-adds is off. SPLSR_FUSED is for products
+   that stand in for BLAS and, like BLAS, fuse where they can. On ARM, NEON is the baseline. */
 #ifndef SPLSR_SIMD_H
 #define SPLSR_SIMD_H
 
-#include <stdlib.h>
+#include <stdlib.h> /* defines __GLIBC__ */
 
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+/* GCC leaves the choice to glibc's loader. Clang can also make it on macOS and, from 18, on musl. */
+#if defined(__x86_64__) && defined(__has_attribute) && !defined(_WIN32)
+#if __has_attribute(target_clones) && \
+    (defined(__GLIBC__) || (defined(__clang__) && (defined(__APPLE__) || __clang_major__ >= 18)))
 #define SPLSR_CLONED __attribute__((target_clones("avx2", "default")))
 #define SPLSR_FUSED __attribute__((target_clones("fma", "default")))
-#define SPLSR_INLINED __attribute__((always_inline))
-#else
-#define SPLSR_CLONED
-#define SPLSR_FUSED
-#define SPLSR_INLINED
+#endif
 #endif
 
-#if defined(__GNUC__)
+#ifndef SPLSR_CLONED
+#define SPLSR_CLONED
+#define SPLSR_FUSED
+#endif
+
+#if defined(__GNUC__) || defined(__clang__)
+#define SPLSR_INLINED __attribute__((always_inline))
 #define SPLSR_PREFETCH(address) __builtin_prefetch(address)
 #else
+#define SPLSR_INLINED
 #define SPLSR_PREFETCH(address) ((void)0)
 #endif
 

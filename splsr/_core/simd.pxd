@@ -1,10 +1,10 @@
 # Return types for hot loops: a module-private cdef function that returns one of these is
-# compiled once for each instruction set in simd.h.
+# compiled once for each instruction set in simd.h. Results go through pointers: Cython would
+# repeat any other return type, attribute and all, on a local variable.
 
 cdef extern from "simd.h":
     ctypedef void simd_void "SPLSR_CLONED void"
-    ctypedef double simd_double "SPLSR_CLONED double"
-    ctypedef Py_ssize_t simd_index "SPLSR_CLONED Py_ssize_t"
+    ctypedef Py_ssize_t simd_index "Py_ssize_t"
     ctypedef void fused_void "SPLSR_FUSED void"
     # For an inline function that must take on the instruction set of its caller.
     ctypedef void inlined_void "SPLSR_INLINED void"

@@ -4,6 +4,10 @@ from libc.math cimport copysign, fabs
 
 from splsr._core.blas cimport gemv
 
+cdef extern from *:
+    # Whole-number data make sizes equal, or put them at a threshold, give or take this share.
+    const double TIED "1e-12"
+
 
 cdef inline void project_out(
     Py_ssize_t n, Py_ssize_t k, const double* basis, Py_ssize_t stride, double* x, double* overlaps

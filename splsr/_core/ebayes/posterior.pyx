@@ -6,28 +6,31 @@ Arguments hold one entry for each value, and may be broadcast views. `scale` is 
 
 from libc.math cimport copysign, fabs
 
-from splsr._core.ebayes cimport cauchy, laplace
 from splsr._core.ebayes.roots cimport Curve, crossing
-from splsr._core.ebayes.weight cimport best_weight
 from splsr._core.interrupt cimport check_interrupt
 
 import numpy as np
+
+include "cauchy.pxi"
+include "laplace.pxi"
+include "weight.pxi"
 
 cdef enum:
     BLOCK = 512  # broadcast values that are laid side by side for a vectorised loop
 
 
+# Functions of an observation z >= 0 with unit noise. `null_odds` is (1 - w) / w.
 cdef struct Prior:
-    Curve bayes_factor
-    Curve threshold_odds
-    Curve signal_mean
+    Curve bayes_factor  # 1 + beta(z)
+    Curve threshold_odds  # the null odds for which z is the threshold
+    Curve signal_mean  # the posterior mean, given that the signal is not 0
     double (*median)(double z, double rate, double null_odds) noexcept nogil
 
 
 cdef Prior prior_named(str name) except *:
     if name == "cauchy":
-        return Prior(cauchy.bayes_factor, cauchy.threshold_odds, cauchy.signal_mean, cauchy.median)
-    return Prior(laplace.bayes_factor, laplace.threshold_odds, laplace.signal_mean, laplace.median)
+        return Prior(cauchy_bayes_factor, cauchy_threshold_odds, cauchy_signal_mean, cauchy_median)
+    return Prior(laplace_bayes_factor, laplace_threshold_odds, laplace_signal_mean, laplace_median)
 
 
 def _common_length(*arrays):
@@ -144,7 +147,7 @@ def cauchy_weight(const double[::1] x, double scale, double lowest):
     cdef double w = 1
     if n:
         with nogil:
-            cauchy.inverse_betas(n, &x[0], scale, &inverse_betas[0])
+            cauchy_inverse_betas(n, &x[0], scale, &inverse_betas[0])
             w = best_weight(n, &inverse_betas[0], lowest)
     return w
 
@@ -164,10 +167,10 @@ def laplace_weight(
             size = min(<Py_ssize_t>BLOCK, n - first)
             for i in range(size):
                 sizes[i], rates[i] = fabs(x[first + i]) / scale[first + i], rate[first + i]
-            laplace.inverse_betas(size, sizes, rates, &inverse_betas[first])
+            laplace_inverse_betas(size, sizes, rates, &inverse_betas[first])
         if n:
             w = best_weight(n, &inverse_betas[0], lowest)
         for i in range(n if likelihood else 0):
             poll(i)
-            total += laplace.log_marginal(fabs(x[i]) / scale[i], rate[i], w, inverse_betas[i])
+            total += laplace_log_marginal(fabs(x[i]) / scale[i], rate[i], w, inverse_betas[i])
     return w, total

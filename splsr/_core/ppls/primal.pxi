@@ -1,9 +1,8 @@
-"""Penalized PLS on the data matrix: Algorithm 2 of Krämer, Boulesteix and Tutz.
-
-x is never deflated, as its deflated form times y equals x.T times the residuals. With
-I + P = L @ L.T, the directions solve(L, x.T @ residuals) are orthogonal in theory. Keeping them
-so in practice makes the fit as accurate as a QR decomposition.
-"""
+# Penalized PLS on the data matrix: Algorithm 2 of Krämer, Boulesteix and Tutz.
+#
+# x is never deflated, as its deflated form times y equals x.T times the residuals. With
+# I + P = L @ L.T, the directions solve(L, x.T @ residuals) are orthogonal in theory. Keeping them
+# so in practice makes the fit as accurate as a QR decomposition.
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport sqrt
@@ -11,16 +10,12 @@ from libc.string cimport memcpy, memset
 
 from splsr._core.blas cimport dot, gemm, gemv, nrm2, scal, syrk
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.ppls.components cimport Components
-from splsr._core.ppls.factor cimport Factor
-from splsr._core.vectors cimport project_out
+from splsr._core.vectors cimport TIED, project_out
 
 import numpy as np
 
 # The rounding error of x @ v, relative to norm(x) * norm(v).
 cdef double ROUNDING = 4 * DBL_EPSILON
-# Blocks that differ by less than this share are equally strong, and the first is kept.
-cdef double TIED = 1e-12
 
 
 cdef double leading_direction(

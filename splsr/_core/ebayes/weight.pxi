@@ -1,8 +1,8 @@
-"""The mixing weight of greatest marginal likelihood."""
+# The mixing weight of greatest marginal likelihood.
 
 from libc.math cimport fabs
 
-from splsr._core.simd cimport simd_double
+from splsr._core.simd cimport simd_void
 
 cdef enum:
     LANES = 8  # independent partial sums, so that a reduction vectorises without reordering
@@ -11,10 +11,10 @@ cdef enum:
 cdef double TYPICAL_WEIGHT = 0.03
 
 
-cdef simd_double sum_shares(
-    Py_ssize_t n, const double* inverse_betas, double w, double* squares
+cdef simd_void sum_shares(
+    Py_ssize_t n, const double* inverse_betas, double w, double* score, double* squares
 ) noexcept nogil:
-    # shares = w / (w + inverse_betas); store sum(shares**2) and return sum(shares)
+    # shares = w / (w + inverse_betas); score = sum(shares); squares = sum(shares**2)
     cdef double[LANES] partial, partial_squares
     cdef double share, total = 0, total_squares = 0
     cdef Py_ssize_t i, lane, blocks = n // LANES
@@ -32,8 +32,7 @@ cdef simd_double sum_shares(
     for lane in range(LANES):
         total += partial[lane]
         total_squares += partial_squares[lane]
-    squares[0] = total_squares
-    return total
+    score[0], squares[0] = total, total_squares
 
 
 cdef double best_weight(Py_ssize_t n, const double* inverse_betas, double lowest) noexcept nogil:
@@ -41,7 +40,7 @@ cdef double best_weight(Py_ssize_t n, const double* inverse_betas, double lowest
     # its other root, and later steps fall onto that root.
     cdef double w = max(lowest, TYPICAL_WEIGHT), score, squares
     for _ in range(300):
-        score = sum_shares(n, inverse_betas, w, &squares)
+        sum_shares(n, inverse_betas, w, &score, &squares)
         if score >= 0 and w == 1:
             break
         w = min(w * squares / (squares - score), 1.0) if squares > score else 1

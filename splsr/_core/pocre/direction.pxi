@@ -1,7 +1,6 @@
-"""One sparse direction: the thresholded power iteration on M'M, where M = Y'X.
-
-`cross` is M', a p x q matrix. The iterate alpha = M' weights is kept as its q weights.
-"""
+# One sparse direction: the thresholded power iteration on M'M, where M = Y'X.
+#
+# `cross` is M', a p x q matrix. The iterate alpha = M' weights is kept as its q weights.
 
 from libc.math cimport sqrt
 from libc.string cimport memcpy
@@ -10,7 +9,6 @@ from splsr._core.blas cimport axpy, dot, gemv, mirror_lower, nrm2, scal, syrk
 from splsr._core.columns cimport max_abs
 from splsr._core.eigen cimport leading_eigenvector
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.pocre.shrink cimport Penalty, shrink
 from splsr._core.vectors cimport sign_of_largest
 
 import numpy as np
@@ -21,6 +19,17 @@ cdef double NEGLIGIBLE = 1e-140
 
 cdef class Direction:
     """The work arrays of the iteration, for p variables and q responses."""
+
+    cdef Py_ssize_t p, q, maxit
+    cdef double tol
+    cdef double[::1] gram, eigen_work, weights, image, previous, work
+
+    # What `find` leaves: a unit vector, the places of its non-zero entries, and their number.
+    cdef double[::1] omega
+    cdef Py_ssize_t[::1] support
+    cdef Py_ssize_t size
+    cdef bint converged
+    cdef bint was_empty_at_once  # then any stronger penalty leaves nothing either
 
     def __cinit__(self, Py_ssize_t p, Py_ssize_t q, Py_ssize_t maxit, double tol):
         if p < 1 or q < 1:

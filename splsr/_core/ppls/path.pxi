@@ -1,4 +1,4 @@
-"""Coefficients and errors for 1, 2, ... components, each from those before."""
+# Coefficients and errors for 1, 2, ... components, each from those before.
 
 from splsr._core.interrupt cimport check_interrupt
 

@@ -1,4 +1,4 @@
-"""The components of a PLS fit, kept orthogonal as they are added."""
+# The components of a PLS fit, kept orthogonal as they are added.
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport hypot
@@ -12,8 +12,18 @@ import numpy as np
 cdef double EXACT_FIT = 4 * DBL_EPSILON
 
 
+# What the primal and the dual algorithm share: orthonormal scores, the weights that give them,
+# and the residuals that they leave. An algorithm writes a candidate into next_weight() and its
+# image into next_score(), and offers the pair to accept().
 cdef class Components:
     """Room for `most` components of centred responses y, with weight vectors of length `size`."""
+
+    cdef Py_ssize_t n, q, size, most
+    cdef readonly Py_ssize_t count
+    cdef double y_norm
+    cdef double left  # norm(residuals), which starts at 1
+    cdef double[::1, :] residuals, scores, weight_columns, loading_columns, cross
+    cdef double[::1] mix, overlaps, work
 
     def __init__(self, const double[::1, :] y, Py_ssize_t size, Py_ssize_t most):
         cdef Py_ssize_t n = y.shape[0], q = y.shape[1], i, j
@@ -60,12 +70,14 @@ cdef class Components:
         return &self.scores[0, self.count]
 
     cdef int mix_responses(self) except -1 nogil:
+        # Set mix to the leading eigenvector of cross, whose lower triangle is filled.
         mirror_lower(self.q, &self.cross[0, 0], self.q)
         leading_eigenvector(self.q, &self.cross[0, 0], &self.mix[0], &self.work[0])
         scal(self.q, sign_of_largest(self.q, &self.mix[0]), &self.mix[0])
         return 0
 
     cdef bint accept(self, double noise) noexcept nogil:
+        # Add the candidate, unless the new part of its score is no longer than `noise`.
         cdef Py_ssize_t n = self.n, q = self.q, size = self.size, _sweep
         cdef double* weight = self.next_weight()
         cdef double* score = self.next_score()

@@ -1,4 +1,4 @@
-"""Triangular solves with the Cholesky factor of I + P, which stand in for M = inv(I + P)."""
+# Triangular solves with the Cholesky factor of I + P, which stand in for M = inv(I + P).
 
 from scipy.linalg.cython_blas cimport dtrsm, dtrsv
 
@@ -12,8 +12,12 @@ cdef enum:
     SPARSE_COLUMNS = 1024  # likewise, columns of a sparse factor
 
 
+# The Cholesky factor L of I + P; this base class is the identity. Each solve works in place on
+# the rows of a column-major count x size matrix, so its inner loop runs over contiguous memory.
 cdef class Factor:
     """The factor without a penalty: the identity."""
+
+    cdef readonly Py_ssize_t size
 
     def __init__(self, Py_ssize_t size):
         self.size = size
@@ -22,9 +26,11 @@ cdef class Factor:
         return Factor, (self.size,)
 
     cdef int forward(self, Py_ssize_t count, double* rows) except -1 nogil:
+        # rows = solve(L, rows.T).T
         return 0
 
     cdef int backward(self, Py_ssize_t count, double* rows) except -1 nogil:
+        # rows = solve(L.T, rows.T).T
         return 0
 
 

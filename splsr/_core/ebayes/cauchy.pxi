@@ -1,4 +1,5 @@
-"""The posterior under the quasi-Cauchy prior."""
+# The posterior under the quasi-Cauchy prior. It has no parameter: `rate` is unused, and gives it
+# the signatures of the Laplace prior.
 
 from libc.math cimport INFINITY, M_PI, M_SQRT1_2, erf, exp, expm1, fabs, sqrt
 
@@ -8,16 +9,16 @@ from splsr._core.ebayes.series cimport vector_expm1
 from splsr._core.simd cimport simd_void
 
 # From here on the median is z - 2 / z, as in R.
-cdef double FAR = 20
+cdef double CAUCHY_FAR = 20
 # exp overflows for no z below this, and for every z much above.
 cdef double OVERFLOW = 38
 
 
-cdef double bayes_factor(double z, double rate) noexcept nogil:
+cdef double cauchy_bayes_factor(double z, double rate) noexcept nogil:
     cdef double half_square = z * z / 2, root
     if z < 1e-8:
         return 0.5
-    if z < FAR:
+    if z < CAUCHY_FAR:
         return expm1(half_square) / (z * z)
     if z > OVERFLOW:
         return INFINITY
@@ -25,11 +26,11 @@ cdef double bayes_factor(double z, double rate) noexcept nogil:
     return root * root
 
 
-cdef double threshold_odds(double z, double rate) noexcept nogil:
+cdef double cauchy_threshold_odds(double z, double rate) noexcept nogil:
     cdef double total = 1
     cdef int k
-    if z > FAR:
-        return bayes_factor(z, rate)
+    if z > CAUCHY_FAR:
+        return cauchy_bayes_factor(z, rate)
     if z > 1:
         return (erf(z * M_SQRT1_2) - 2 * z * density(z)) * exp(z * z / 2) / (z * z)
     for k in range(31, 3, -2):
@@ -37,7 +38,7 @@ cdef double threshold_odds(double z, double rate) noexcept nogil:
     return sqrt(2 / M_PI) * z * total / 3
 
 
-cdef double relative_posterior(double mu, double z) noexcept nogil:
+cdef double cauchy_relative_posterior(double mu, double z) noexcept nogil:
     # The posterior density of a signal mu, over that at 0.
     return exp(mu * (z - mu / 2)) * mills_decline(mu)
 
@@ -66,26 +67,26 @@ cdef double solve_median(double z, double null_odds) noexcept nogil:
     return mu
 
 
-cdef double median(double z, double rate, double null_odds) noexcept nogil:
+cdef double cauchy_median(double z, double rate, double null_odds) noexcept nogil:
     cdef double mass
-    if z > OVERFLOW or (z >= FAR and null_odds < 1e-8 * bayes_factor(z, rate)):
+    if z > OVERFLOW or (z >= CAUCHY_FAR and null_odds < 1e-8 * cauchy_bayes_factor(z, rate)):
         return z - 2 / z
     if z < 0.1:
         # The closed form cancels near 0, so integrate the posterior from 0 up to the median.
-        mass = sqrt(M_PI / 2) * (threshold_odds(z, rate) - null_odds)
-        return short_quantile(relative_posterior, z, mass) if mass > 0 else 0
+        mass = sqrt(M_PI / 2) * (cauchy_threshold_odds(z, rate) - null_odds)
+        return short_quantile(cauchy_relative_posterior, z, mass) if mass > 0 else 0
     # The cap keeps the rule monotone where z - 2 / z, which is slightly low, takes over.
-    return min(solve_median(z, null_odds), max(z - 2 / z, FAR - 2 / FAR))
+    return min(solve_median(z, null_odds), max(z - 2 / z, CAUCHY_FAR - 2 / CAUCHY_FAR))
 
 
-cdef double signal_mean(double z, double rate) noexcept nogil:
+cdef double cauchy_signal_mean(double z, double rate) noexcept nogil:
     cdef double h = z * z / 2
     if h < 0.05:
         return z * (0.5 + h / 12 * (1 - h * h / 60 * (1 - h * h / 42)))
     return -z / expm1(-h) - 2 / z
 
 
-cdef simd_void inverse_betas_loop(
+cdef simd_void cauchy_inverse_betas_loop(
     Py_ssize_t n, const double* x, double factor, double* out
 ) noexcept nogil:
     cdef Py_ssize_t i
@@ -97,5 +98,7 @@ cdef simd_void inverse_betas_loop(
         out[i] = square / (vector_expm1(square / 2) - square)
 
 
-cdef void inverse_betas(Py_ssize_t n, const double* x, double scale, double* out) noexcept nogil:
-    inverse_betas_loop(n, x, 1 / scale, out)
+cdef void cauchy_inverse_betas(
+    Py_ssize_t n, const double* x, double scale, double* out
+) noexcept nogil:
+    cauchy_inverse_betas_loop(n, x, 1 / scale, out)

@@ -1,10 +1,16 @@
-"""The training data, as the one product that the components need: X'X times a sparse vector."""
+# The training data, as the one product that the components need: X'X times a sparse vector.
 
 from libc.string cimport memset
 
 from splsr._core.blas cimport axpy, dot, gemv
 
 import numpy as np
+
+
+cdef struct SparseVector:
+    const double* values  # all p of them
+    const Py_ssize_t* support
+    Py_ssize_t size
 
 
 cdef void combine(
@@ -20,7 +26,12 @@ cdef void combine(
 cdef class Design:
     """The base of the two forms of the data."""
 
+    cdef Py_ssize_t p, n_constant  # the variables, and those that do not vary
+    # A sum of squares below this share of its terms' is rounding error.
+    cdef double resolution
+
     cdef double multiply(self, const SparseVector* v, double* out) noexcept nogil:
+        # For the centred training matrix X: store X'X v in `out` and return v'X'X v.
         return 0
 
 

@@ -1,4 +1,4 @@
-"""Shrink tall data to a triangle with the same inner products between its columns."""
+# Shrink tall data to a triangle with the same inner products between its columns.
 
 from libc.string cimport memcpy
 from scipy.linalg.cython_lapack cimport dtpqrt

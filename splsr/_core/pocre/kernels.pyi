@@ -1,6 +1,22 @@
+from enum import IntEnum
+
 from splsr._base.arrays import Floats, Indices, Mask
-from splsr._core.pocre.design import Design
-from splsr._core.pocre.shrink import Rule
+
+class Design: ...
+
+class RowDesign(Design):
+    def __init__(self, x: Floats, held_out: Indices) -> None: ...
+
+class GramDesign(Design):
+    def __init__(self, gram: Floats, n_constant: int) -> None: ...
+
+class Rule(IntEnum):
+    EBTZ = 0
+    EBT = 1
+    L1 = 2
+    SCAD = 3
+    MCP = 4
+    QUOTA = 5
 
 class Components:
     def __init__(

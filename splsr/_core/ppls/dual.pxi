@@ -1,4 +1,4 @@
-"""Penalized PLS on the n x n Gram matrix: Algorithm 3 of Krämer, Boulesteix and Tutz."""
+# Penalized PLS on the n x n Gram matrix: Algorithm 3 of Krämer, Boulesteix and Tutz.
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY
@@ -6,8 +6,6 @@ from libc.string cimport memcpy
 
 from splsr._core.blas cimport dot, gemm, gemv, mirror_lower, symv, syrk
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.ppls.components cimport Components
-from splsr._core.ppls.factor cimport Factor
 
 import numpy as np
 
@@ -16,7 +14,7 @@ cdef enum:
     FEWEST_COLUMNS = 64  # of a slice that BLAS still multiplies at full speed
 
 # The rounding error of gram @ v, relative to gram_norm * norm(v).
-cdef double ROUNDING = DBL_EPSILON
+cdef double GRAM_ROUNDING = DBL_EPSILON
 
 
 def penalized_gram(x, Factor factor not None):
@@ -104,7 +102,7 @@ def fit_dual(const double[::1, :] gram, double gram_norm, y, Py_ssize_t ncomp):
             check_interrupt()
             energy = leading_residual(fit, &gram[0, 0], &images[0])
             margin = min(margin, energy / gram_norm / (fit.left * fit.left))
-            if margin <= ROUNDING or not fit.accept(ROUNDING * gram_norm * fit.left):
+            if margin <= GRAM_ROUNDING or not fit.accept(GRAM_ROUNDING * gram_norm * fit.left):
                 break
     return fit, margin
 

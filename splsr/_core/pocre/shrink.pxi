@@ -1,21 +1,39 @@
-"""The thresholding rules that make a loading vector sparse."""
+# The thresholding rules that make a loading vector sparse.
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport atanh, copysign, fabs, log, sqrt, tanh
 from libc.string cimport memset
 
 from splsr._core.blas cimport dot
-from splsr._core.ebayes cimport cauchy
+from splsr._core.ebayes.posterior cimport (
+    best_weight, cauchy_inverse_betas, cauchy_median, cauchy_threshold_odds,
+)
 from splsr._core.ebayes.roots cimport crossing
-from splsr._core.ebayes.weight cimport best_weight
 from splsr._core.ranks cimport kth_smallest, median
 from splsr._core.simd cimport simd_void
+from splsr._core.vectors cimport TIED
 
 cdef double NORMAL_QUARTILE = 0.6744897501960817
 # The series for atanh is exact to rounding up to here, and a unit vector has few larger entries.
 cdef double SERIES_LIMIT = 0.125
-# Sizes that differ by less than this share are equal but for rounding.
-cdef double TIED = 1e-12
+
+
+cpdef enum Rule:
+    EBTZ
+    EBT
+    L1
+    SCAD
+    MCP
+    QUOTA  # screening: the threshold that admits `quota` new variables
+
+
+cdef struct Penalty:
+    Rule rule
+    double strength  # lambda
+    double gamma
+    Py_ssize_t n_constant  # variables that do not vary, and whose entries are 0
+    Py_ssize_t quota
+    const unsigned char* admitted  # the variables that do not count toward the quota
 
 
 cdef inline Py_ssize_t find_above(
@@ -76,14 +94,14 @@ cdef Py_ssize_t posterior_medians(
     Py_ssize_t p, const double* x, double noise, Py_ssize_t* support, double* out
 ) noexcept nogil:
     # The non-zero entries of ebayesthresh(x, "cauchy", sdev=noise): their places and values.
-    cdef double lowest = 1 / (1 + cauchy.threshold_odds(sqrt(2 * log(<double>p)), 0)), w, null_odds
+    cdef double lowest = 1 / (1 + cauchy_threshold_odds(sqrt(2 * log(<double>p)), 0)), w, null_odds
     cdef Py_ssize_t i, count
-    cauchy.inverse_betas(p, x, noise, out)
+    cauchy_inverse_betas(p, x, noise, out)
     w = best_weight(p, out, lowest)
     null_odds = (1 - w) / w
-    count = find_above(p, x, noise * crossing(cauchy.threshold_odds, 0, null_odds), support)
+    count = find_above(p, x, noise * crossing(cauchy_threshold_odds, 0, null_odds), support)
     for i in range(count):
-        out[i] = noise * cauchy.median(fabs(x[support[i]]) / noise, 0, null_odds)
+        out[i] = noise * cauchy_median(fabs(x[support[i]]) / noise, 0, null_odds)
         out[i] = copysign(out[i], x[support[i]])
     return count
 
@@ -147,6 +165,8 @@ cdef Py_ssize_t admit_quota(
 cdef Py_ssize_t shrink(
     const Penalty* penalty, Py_ssize_t p, double* loading, Py_ssize_t* support, double* work
 ) noexcept nogil:
+    # Threshold the p entries of a non-zero `loading` in place. Lists those that are left in
+    # `support`, and returns their number. `work` holds p values.
     cdef Py_ssize_t i, count
     cdef double noise, threshold
     if penalty.rule == EBTZ:

@@ -1,17 +1,13 @@
-"""The sequence of orthogonal components.
-
-X is never deflated. The j-th score is X varpi_j, and as it is orthogonal to the earlier ones, its
-products with the deflated and the original data agree. Only the q x p matrix M = Y'X_j is updated.
-"""
+# The sequence of orthogonal components.
+#
+# X is never deflated. The j-th score is X varpi_j, and as it is orthogonal to the earlier ones, its
+# products with the deflated and the original data agree. Only M = Y'X_j, q x p, is updated.
 
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memset
 
 from splsr._core.blas cimport scal
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.pocre.design cimport Design, SparseVector
-from splsr._core.pocre.direction cimport Direction
-from splsr._core.pocre.shrink cimport QUOTA, Penalty, Rule
 from splsr._core.simd cimport simd_void
 
 import numpy as np

@@ -1,9 +1,0 @@
-from splsr._base.arrays import Floats, Indices
-
-class Design: ...
-
-class RowDesign(Design):
-    def __init__(self, x: Floats, held_out: Indices) -> None: ...
-
-class GramDesign(Design):
-    def __init__(self, gram: Floats, n_constant: int) -> None: ...

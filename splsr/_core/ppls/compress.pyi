@@ -1,3 +1,0 @@
-from splsr._base.arrays import Floats
-
-def triangle(x: Floats, y: Floats) -> Floats: ...
