@@ -5,15 +5,31 @@ from typing import Any
 import numpy as np
 
 from splsr._base import parameters
-from splsr._base.arrays import Labelled
-from splsr._base.labels import as_matrix, labelled_like
+from splsr._base.arrays import Indices, Labelled
+from splsr._base.labels import labelled_like
+from splsr._base.memory import require_memory
+from splsr._base.slim import kept
 from splsr._bootstrap.resampling import percentile_limits
 from splsr._bootstrap.result import SplsCI
+from splsr._models.reading import Samples
 from splsr._runtime.rng import stream
 from splsr._runtime.tasks import Workers
 from splsr._spls.result import SplsFit
 from splsr._spls.settings import FITS
 from splsr._tuning.grids import component_count
+
+
+def _repeated_rows(training: Samples) -> Indices | slice:
+    """Each row as often as its weight says."""
+    if training.weights is None:
+        return slice(None)
+    if (training.weights % 1).any():
+        raise ValueError(
+            "ci_spls resamples rows, so the fit's weights must be whole numbers of rows: "
+            "round them, or fit without them"
+        )
+    require_memory(training.weights.sum() * (1 + training.y.shape[1]), "repeating weighted rows")
+    return np.repeat(np.arange(len(training.x)), training.weights.astype(np.intp))
 
 
 def ci_spls(
@@ -32,13 +48,15 @@ def ci_spls(
 ) -> SplsCI:
     """Bootstrap the coefficients of the variables that `spls` selected.
 
-    Each replicate refits dense PLS to resampled rows. The selection is not repeated, so the
-    intervals leave out its uncertainty.
+    Each replicate refits dense PLS to resampled rows. Neither the selection nor the tuning is
+    repeated, so **the intervals are no valid tests**: on pure noise, most of the variables that
+    were selected by chance have intervals that exclude 0. Use `stability` to learn which variables
+    to trust, and `assess` with ``permutations=`` to test the model.
 
     Parameters
     ----------
     object : SplsFit
-        What `spls` returned.
+        What `spls` returned, not made slim. If it has weights, they must be whole numbers.
     coverage : float, default 0.95
         The share of the replicates between the limits, with ``0 < coverage <= 1``.
     B : int, default 1000
@@ -82,14 +100,16 @@ def ci_spls(
     coverage = parameters.number(coverage, "coverage", 0, 1, "(]")
     B, plot_it = parameters.integer(B, "B"), parameters.flag(plot_it, "plot_it")
     parameters.choice(plot_fix, "plot_fix", ("y", "x"))
-    K = component_count(object.K if K is None else K, "K", *object.x.shape)
+    training = kept(object._training(), "ci_spls")
+    K = component_count(object.K if K is None else K, "K", *training.x.shape)
     nipals = parameters.choice(object.fit if fit is None else fit, "fit", FITS) != "simpls"
     source, workers = stream(seed), Workers(n_core, progress)
 
-    A, y = object.A, as_matrix(object.y)
+    A, rows = object.A, _repeated_rows(training)
+    y = training.y[rows]
     lower, upper = np.zeros((2, len(object.meanx), y.shape[1]))
     if len(A):
-        x, components = np.asarray(object.x)[:, A], min(K, len(A))
+        x, components = training.x[:, A][rows], min(K, len(A))
         lower[A], upper[A] = percentile_limits(
             x, y, components, nipals, coverage, B, source, workers
         )
@@ -108,6 +128,8 @@ def ci_spls(
 
 def correct_spls(object: SplsCI, plot_it: bool = False) -> Labelled:
     """Set the coefficients whose bootstrap intervals span 0 to 0.
+
+    Those that remain are not thereby significant: see `ci_spls`, and use `stability`.
 
     Parameters
     ----------
@@ -134,7 +156,5 @@ def correct_spls(object: SplsCI, plot_it: bool = False) -> Labelled:
     """
     parameters.returned_by(object, SplsCI, "object", "ci_spls")
     if parameters.flag(plot_it, "plot_it"):
-        from splsr.plots.bootstrap import plot_correction
-
-        plot_correction(object)
+        object._plot_correction()
     return object._corrected()

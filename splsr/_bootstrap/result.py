@@ -11,10 +11,13 @@ from splsr._base.arrays import Indices, Labelled, Labels, Mask
 from splsr._base.errors import counted
 from splsr._base.labels import as_matrix, column_labels, labelled, labelled_like, row_labels, take
 from splsr._base.results import Result, result
+from splsr._drawing.intervals import draw_correction, draw_intervals
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_CAUTION = "not valid as tests: these variables were selected on the same data"
 
 
 class _NamedList(list[Labelled]):
@@ -31,6 +34,8 @@ class _NamedList(list[Labelled]):
 @result
 class SplsCI(Result):
     """Bootstrap percentile intervals, as `ci_spls` returns them.
+
+    They are no valid tests, since they take the selection as given: see `ci_spls`.
 
     Attributes
     ----------
@@ -74,7 +79,7 @@ class SplsCI(Result):
     def plot(
         self, plot_fix: str = "y", plot_var: Any = None, ax: Axes | None = None
     ) -> Axes | Figure:
-        """Draw the coefficients with their intervals.
+        """Draw the coefficients with their intervals; those that span 0 are grey and open.
 
         Parameters
         ----------
@@ -91,9 +96,12 @@ class SplsCI(Result):
         Axes or Figure
             The Axes of a single panel, or the Figure of several.
         """
-        from splsr.plots.bootstrap import plot_intervals
+        tables = self.betahat, self.lbmat, self.ubmat
+        heading = f"{100 * self.coverage:g}% bootstrap intervals"
+        return draw_intervals(tables, self.A, heading, _CAUTION, plot_fix, plot_var, ax)
 
-        return plot_intervals(self, plot_fix, plot_var, ax)
+    def _plot_correction(self) -> Figure:
+        return draw_correction(self.betahat, self._corrected(), self.A, _CAUTION)
 
     def _summary(self) -> list[str]:
         total = as_matrix(self.betahat)[self.A].size
@@ -101,4 +109,6 @@ class SplsCI(Result):
             f"{100 * self.coverage:g}% bootstrap intervals from {counted(self.B, 'replicate')}",
             f"{counted(total, 'coefficient')} of {counted(len(self.A), 'selected variable')}",
             f"intervals that span 0: {np.count_nonzero(self._spans_zero)}",
+            _CAUTION,
+            "use splsr.stability for variables, splsr.assess(..., permutations=) for the model",
         ]

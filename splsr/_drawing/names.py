@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import re
+from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,18 +12,29 @@ import numpy as np
 from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Indices, Labels
 from splsr._base.errors import listed, quoted
-from splsr._drawing.style import literal
+from splsr._base.optional import require
+from splsr._drawing.style import GREY, grid_shape, make_room, short
 from splsr._input.tables import as_vector
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.axis import Axis
+
+MOST_NAMED = 40
+_MOST_TICKS = 120
+# In inches, for small type.
+_LINE, _LETTER = 0.145, 0.065
+# A wavelength as a file's header spells it; R puts an X before a number.
+_NUMBER = re.compile(r"X?(-?\d+\.?\d*) ?(?:nm|ppm|cm-1)?")
 
 
 def names_or_numbers(labels: Labels, count: int, prefix: str) -> list[str]:
     """Text for each of `count` items: its label, or the prefix and its position."""
     if labels is None:
         return [f"{prefix}{position}" for position in range(count)]
-    return [literal(label) for label in labels]
+    names = [short(label) for label in labels]
+    counts = Counter(names)
+    return [f"{name} [{j}]" if counts[name] > 1 else name for j, name in enumerate(names)]
 
 
 def positions(chosen: Any, name: str, labels: Labels, count: int) -> Indices:
@@ -36,20 +49,95 @@ def positions(chosen: Any, name: str, labels: Labels, count: int) -> Indices:
     return parameters.integer_grid(found, name, 0, count - 1, "positions count from 0")
 
 
-def places_on_axis(given: Data, name: str, p: int) -> Floats:
-    """Where to draw each of p variables: at the given values, or else at its position."""
-    places = np.arange(float(p)) if given is None else as_vector(given, name).values[:, 0]
+def wavelengths(labels: Labels) -> Floats | None:
+    """Labels that are numbers in rising or falling order, and do more than count the columns."""
+    if labels is None or len(labels) < 2:
+        return None
+    if labels.dtype.kind in "iuf":
+        values = np.asarray(labels, np.float64)
+    else:
+        found = [_NUMBER.fullmatch(str(label).strip()) for label in labels]
+        values = np.array([float(match[1]) if match else np.nan for match in found])
+    steps = np.diff(values)
+    counts = values[0] in (0, 1) and (steps == 1).all()
+    return values if ((steps > 0).all() or (steps < 0).all()) and not counts else None
+
+
+def variable_places(labels: Labels, p: int, given: Data = None, name: str = "") -> Floats | None:
+    """Where p variables lie: at the `given` values, or at their wavelengths. None if nowhere."""
+    if given is None:
+        return wavelengths(labels)
+    places = as_vector(given, name).values[:, 0]
     if len(places) != p:
         raise ValueError(f"{name} must have {p} values, one a variable, but has {len(places)}")
     return places
 
 
+def variable_axis(ax: Axes, labels: Labels, p: int, places: Floats | None = None) -> Floats:
+    """Make the horizontal axis that of p variables, and return where to draw each.
+
+    Without `places` or wavelengths, a few variables are named and many are numbered.
+    """
+    title = "position"
+    if (own := wavelengths(labels)) is not None and (places is None or np.array_equal(own, places)):
+        places, title = own, short(labels.name or title)
+    if places is None:
+        places, title = np.arange(float(p)), "variable"
+        if p <= MOST_NAMED:
+            name_ticks(ax.xaxis, names_or_numbers(labels, p, ""), MOST_NAMED)
+    elif places[0] > places[-1]:
+        ax.xaxis.set_inverted(True)
+    ax.set_xlabel(title)
+    return places
+
+
 def name_ticks(axis: Axis, names: list[str], most: int = 30) -> None:
-    """Name the whole-number positions of an axis, thinned evenly to at most `most`."""
-    step = max(math.ceil(len(names) / most), 1)
+    """Name the whole-number positions of an axis, which has room for `most`.
+
+    Numbers are thinned evenly. For more names the figure grows; if it cannot, the axis says that
+    they were thinned.
+    """
+    ax, side = axis.axes, int(axis is axis.axes.yaxis)
+    are_numbers = all(_NUMBER.fullmatch(name) for name in names)
+    if not are_numbers and len(names) <= _MOST_TICKS and grid_shape(ax)[side] <= 2:
+        inches = grid_shape(ax)[side] * _LINE * (len(names) - min(most, (35, 22)[side]))
+        most = len(names) if make_room(ax, f"ticks {side}", side, inches) else most
+    step = max(math.ceil(len(names) / max(most, 1)), 1)
     shown = names[::step]
-    axis.set_ticks(range(0, len(names), step), shown)
-    if axis is axis.axes.xaxis and sum(len(name) + 1 for name in shown) > 2 * most:
+    formatter = require("matplotlib.ticker", "plot").FixedFormatter(shown)
+    formatter.set_offset_string("" if step == 1 or are_numbers else f"1 in {step} named")
+    axis.set_ticks(range(0, len(names), step))
+    axis.set_major_formatter(formatter)
+    is_turned = side == 0 and sum(len(name) + 1 for name in shown) > 60 / grid_shape(ax)[0]
+    if is_turned:
         axis.set_tick_params(labelrotation=90)
-    if len(shown) > 0.4 * most:
+    if is_turned or len(shown) > 12:
         axis.set_tick_params(labelsize="small")
+    if is_turned or side == 1:
+        make_room(ax, f"names {side}", 1 - side, _LETTER * (max(map(len, shown), default=0) - 6))
+
+
+def name_points(ax: Axes, points: Floats, names: list[str]) -> None:
+    """Write a name beside each point. One that would cover another moves away, on a thin line."""
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    width, height = ax.bbox.size / ax.figure.dpi
+    taken: list[tuple[float, float, float]] = []
+    for point, name in zip(points, names, strict=True):
+        x, y = (point[0] - left) / (right - left), (point[1] - bottom) / (top - bottom)
+        length, line = _LETTER * (len(name) + 2) / width, _LINE / height
+        start = x + 0.01 if x + length < 1 or x < 0.5 else x - length
+        blocked = [level for a, b, level in taken if a < start + length and start < b]
+        moves = (line * k * sign for k in range(2 * len(names)) for sign in (1, -1))
+        free = (y + m for m in moves if all(abs(y + m - b) > 0.99 * line for b in blocked))
+        level = next((place for place in free if line / 2 < place < 1 - line / 2), y)
+        taken.append((start, start + length, level))
+        ax.annotate(
+            name,
+            (point[0], point[1]),
+            (x + (0.012 if start > x else -0.012), level),
+            textcoords="axes fraction",
+            size="small",
+            horizontalalignment="left" if start > x else "right",
+            verticalalignment="center",
+            arrowprops=None if level == y else {"arrowstyle": "-", "color": GREY, "lw": 0.5},
+        ).set_in_layout(False)

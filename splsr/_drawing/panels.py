@@ -14,6 +14,12 @@ if TYPE_CHECKING:
 MOST_PANELS = 200
 
 
+def stacked_panels(count: int, height: float) -> tuple[Figure, list[Axes]]:
+    """A figure of panels above one another, which share their horizontal axis."""
+    figure = new_figure(7.0, height * count + 0.6)
+    return figure, list(figure.subplots(count, sharex=True, squeeze=False)[:, 0])
+
+
 def panel_grid(
     count: int, columns: int, width: float, height: float, name: str
 ) -> tuple[Figure, list[Axes]]:

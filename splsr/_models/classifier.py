@@ -1,7 +1,9 @@
 """What all classifiers share: log odds that are linear in the selected columns."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,10 +15,13 @@ from splsr._base.errors import listed
 from splsr._base.labels import as_matrix, labelled, row_labels
 from splsr._base.results import selection_summary
 from splsr._input.classes import Classes, against_baseline, class_probabilities, decode
-from splsr._input.tables import Table
+from splsr._input.tables import Table, check_paired, to_pandas
 from splsr._models.lda import Discriminant, LinearClassifier
 from splsr._models.linear import SelectingFit, wants_coefficients
 from splsr._models.reading import Samples
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def with_intercept(intercepts: Floats, slopes: Floats, names: Labels, groups: Labels) -> Labelled:
@@ -39,6 +44,19 @@ def one_hot(codes: Indices, n_classes: int) -> Floats:
     return values
 
 
+def coded_classes(x: Table, y: Data, groups: Labels) -> Floats:
+    """Check the labels of the samples x against a fit's classes, and code them by `one_hot`."""
+    y = to_pandas(y)
+    labels = np.asarray(y, object).ravel()
+    check_paired(x, labels.shape, row_labels(y))
+    codes = groups.get_indexer(pd.Index(labels).infer_objects())
+    if (codes < 0).any():
+        raise ValueError(
+            f"y holds {listed(pd.unique(labels[codes < 0]))}, but the classes are {listed(groups)}"
+        )
+    return one_hot(codes, len(groups))
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Classifier(SelectingFit):
     """A fit that tells the classes in `groups` apart. The first of them is the baseline."""
@@ -54,12 +72,13 @@ class Classifier(SelectingFit):
         new, (intercepts, slopes) = self._standardized(newx), self._log_odds_model()
         return Table(against_baseline(new.values @ slopes + intercepts), new.rows)
 
-    def _labelled_samples(self, x: Labelled, y: Labelled, weights: Floats | None) -> Samples | None:
+    def _labelled_samples(self, x: Labelled, y: Labelled, weights: Labelled) -> Samples | None:
         """The training data from the standardised x and the labels, unless they were dropped."""
         if x is None:
             return None
         coded = one_hot(self.groups.get_indexer(np.asarray(y)), self.ngroups)
-        return Samples(np.asarray(x), coded, weights, row_labels(y))
+        counts = None if weights is None else np.asarray(weights)
+        return Samples(np.asarray(x), coded, counts, row_labels(y))
 
     @property
     def ngroups(self) -> int:
@@ -136,11 +155,32 @@ class Classifier(SelectingFit):
         columns = None if log_odds.rows is None else self.groups
         return labelled(softmax(log_odds.values, axis=1), log_odds.rows, columns)
 
-    def plot(self, components: Any = None, ax: Any = None) -> Any:
-        """Draw."""
-        from splsr.plots.classify import plot_scores
+    def plot(self, components: Any = None, ax: Axes | None = None) -> Axes:
+        """Draw the scores of the training samples, coloured by class.
 
-        return plot_scores(self, components, ax)
+        Parameters
+        ----------
+        components : int or pair of int, optional
+            Which columns of `transform` to draw, counted from 0. By default the first two. A
+            single one is drawn as a strip for each class.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot.
+        """
+        return self.plot_scores(components, ax)
+
+    def _outcome(self, x: Table, y: Data) -> Floats:
+        return coded_classes(x, y, self.groups)
+
+    def _colours(self, y: Floats) -> tuple[Floats | Indices, Labels]:
+        return y.argmax(axis=1), self.groups
+
+    def _slope_names(self) -> Labels:
+        return self.groups[1:]
 
     def _by_variable(self, values: Floats, columns: Labels) -> Labelled:
         names = row_labels(self.meanx)

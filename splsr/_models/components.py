@@ -1,17 +1,40 @@
 """What every fit with components offers: scores, the means to read it, and a slim copy."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
-from splsr._base.labels import as_matrix, component_labels, labelled, labelled_components, names_at
+from splsr._base.errors import warn
+from splsr._base.labels import (
+    as_matrix,
+    column_labels,
+    component_labels,
+    labelled,
+    labelled_components,
+    names_at,
+    row_labels,
+)
 from splsr._base.slim import Slimmable, kept
+from splsr._drawing import names as axis_names
+from splsr._drawing.samples import draw_distances, draw_scores
+from splsr._drawing.style import GREY
+from splsr._drawing.variables import draw_bars, draw_profiles
 from splsr._input.new_data import as_new_data
-from splsr._input.tables import Table
-from splsr._models.reading import Reading, Samples, orthonormal, ratio, read
+from splsr._input.tables import Table, as_table, check_paired
+from splsr._input.weights import as_weights
+from splsr._models.distances import distances_and_limits
+from splsr._models.reading import Reading, Samples, column_sd, orthonormal, ratio, read
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_DEFAULT_LOADINGS = 3
 
 
 @dataclass(frozen=True)
@@ -56,6 +79,17 @@ class ComponentFit(Slimmable):
         projector = self._projector()
         return as_new_data(newx, name, projector.names, len(projector.scale), needed)
 
+    def _outcome(self, x: Table, y: Data) -> Floats:
+        """Check the outcome of the samples x, and code it as `Samples.y`."""
+        table = as_table(y, "y")
+        check_paired(x, table.shape, table.rows)
+        return table.values
+
+    def _colours(self, y: Floats) -> tuple[Floats | Indices, Labels]:
+        """From `Samples.y`: the first response and its name, or class numbers and the classes."""
+        names = self._slope_names()
+        return y[:, 0], "y" if names is None else names[0]
+
     @property
     def raw_coef(self) -> Labelled:
         """The coefficients in the units of x."""
@@ -64,6 +98,10 @@ class ComponentFit(Slimmable):
     def _slopes(self) -> Floats:
         """Bare `raw_coef`: a row for each variable, and a column for each response or contrast."""
         return as_matrix(self.raw_coef)
+
+    def _slope_names(self) -> Labels:
+        """The names of the columns of `_slopes`, if they have any."""
+        return column_labels(self.raw_coef)
 
     def _selected(self) -> Indices:
         """The positions of the variables in `selected`."""
@@ -74,13 +112,13 @@ class ComponentFit(Slimmable):
         """The names of the selected variables; their positions if x had no names."""
         return names_at(self._projector().names, self._selected())
 
-    def _standardized(self, newx: Data) -> Table:
+    def _standardized(self, newx: Data, name: str = "newx") -> Table:
         """The columns `A` of new samples, or for None of the training ones, as the fit saw them."""
         projector = self._projector()
         if newx is None:
             samples = kept(self._training(), "leaving out newx", "pass the samples as newx")
             return Table(samples.x[:, projector.A], samples.rows)
-        new = self._columns(newx, "newx", projector.A)
+        new = self._columns(newx, name, projector.A)
         values = (new.values - projector.mean) / projector.scale[projector.A]
         return Table(values, new.rows, new.columns)
 
@@ -132,3 +170,212 @@ class ComponentFit(Slimmable):
         # Orthogonalising any PLS's projection gives the weights that NIPALS would use.
         squares = projector.all_rows(np.square(orthonormal(projector.weights)) @ explained)
         return labelled(np.sqrt(len(squares) * ratio(squares, squares.sum())), projector.names)
+
+    def summary(self) -> pd.DataFrame:
+        """Tabulate the selected variables, the most important first.
+
+        Returns
+        -------
+        DataFrame
+            A row for each variable, by name or position, with its `vip` and its `raw_coef`. That
+            has a column for each response or contrast, if there are several.
+        """
+        rows, slopes, names = self._ranked(), self._slopes(), self._slope_names()
+        names = range(slopes.shape[1]) if names is None else names
+        columns = ["raw_coef"] if len(names) == 1 else [f"raw_coef_{name}" for name in names]
+        values, labels = np.c_[np.asarray(self.vip)[rows], slopes[rows]], self._projector().names
+        return pd.DataFrame(values, rows if labels is None else labels[rows], ["vip", *columns])
+
+    def _ranked(self) -> Indices:
+        selected = self._selected()
+        return selected[np.argsort(-np.asarray(self.vip)[selected], kind="stable")]
+
+    def distances(
+        self, newx: Data = None, level: float = 0.05, *, train: Any = None
+    ) -> pd.DataFrame:
+        """Find samples that are unlike the training ones, whose predictions deserve no trust.
+
+        The limits come from the distances of held-out training samples. No random number is drawn.
+
+        Parameters
+        ----------
+        newx : array-like, optional
+            The samples, as for `transform`. By default the training ones, which lie closer to the
+            model than new ones do and are flagged less often.
+        level : float, default 0.05
+            About this share of ordinary new samples is flagged: up to half by each distance.
+        train : tuple, optional
+            The training data as ``(x, y)`` or ``(x, y, weights)``, for a fit that does not hold
+            them: a slim one, or one of `pocre`, `penalized_pls`, `rpls`, `rplsda` or superpc.
+
+        Returns
+        -------
+        DataFrame
+            For each sample `T2`, the squared Mahalanobis distance of its scores; `Q`, the squared
+            residual of its selected, standardised columns; and `outlier`, whether either passes
+            its limit. The limits are in ``attrs["limits"]``.
+        """
+        level, projector = parameters.number(level, "level", 0, 1, "()"), self._projector()
+        self._require_components("distances")
+        training = self._selected_training(train)
+        new = None if newx is None else self._standardized(newx)
+        is_scaled = bool((projector.scale != 1).any())
+        found, limits = distances_and_limits(
+            training, projector.weights, is_scaled, None if new is None else new.values, level
+        )
+        frame = pd.DataFrame(found, training.rows if new is None else new.rows, ["T2", "Q"])
+        frame["outlier"] = (found > limits).any(axis=1)
+        frame.attrs["limits"] = {"T2": float(limits[0]), "Q": float(limits[1])}
+        return frame
+
+    def _selected_training(self, train: Any) -> Samples:
+        """The training data, with just the columns `A`."""
+        projector = self._projector()
+        if train is None:
+            own = kept(self._training(), "distances()", "pass train=(x, y)")
+            return Samples(own.x[:, projector.A], own.y, own.weights, own.rows)
+        if not isinstance(train, tuple | list) or len(train) not in (2, 3):
+            raise TypeError("train must be the training data as (x, y) or (x, y, weights)")
+        x = self._standardized(train[0], "train's x")
+        weights = as_weights(train[2] if len(train) == 3 else None, x)
+        given, reading = (
+            Samples(x.values, self._outcome(x, train[1]), weights, x.rows),
+            self.reading,
+        )
+        if len(x.values) < 3:
+            raise ValueError("train must hold all the training samples, and at least 3")
+        if reading is not None:
+            scores, shares = given.x @ projector.weights, given.shares
+            sd = column_sd(scores - shares @ scores / shares.sum(), shares)
+            if not np.isclose(sd[0], reading.score_sd[0], 1e-4, 0):
+                warn(
+                    "train differs from the data that the model was fitted to, or lacks their "
+                    "weights, so the distances and their limits are those of other samples"
+                )
+        return given
+
+    def _require_components(self, what: str) -> int:
+        weights = self._projector().weights
+        if not weights.any():
+            raise ValueError(f"the fit has no components, so there are no {what}")
+        return int(weights.shape[1])
+
+    def _components_shown(self, components: Any, most: int, what: str) -> tuple[Indices, list[str]]:
+        """Check a choice of components, and title each with the shares that it explains."""
+        count = self._require_components(f"{what} to draw")
+        chosen = range(min(count, most)) if components is None else components
+        shown = axis_names.positions(chosen, "components", component_labels(count), count)
+        if (reading := self._reading_if_any()) is None:
+            return shown, [f"component {k + 1}" for k in shown]
+        x, y = reading._explained().T
+        return shown, [f"component {k + 1} ({x[k]:.1%} of x, {y[k]:.1%} of y)" for k in shown]
+
+    def plot_scores(
+        self, components: Any = None, ax: Axes | None = None, *, newx: Data = None, y: Data = None
+    ) -> Axes:
+        """Draw the samples' scores, coloured by class or by the first response.
+
+        Parameters
+        ----------
+        components : int or pair of int, optional
+            Which to draw, counted from 0. By default the first two. One is drawn against y.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+        newx, y : array-like, optional
+            Samples to draw in place of the training ones, and their outcome.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot.
+        """
+        shown, titles = self._components_shown(components, 2, "scores")
+        if len(shown) > 2:
+            raise ValueError(f"components must name one or two components, not {len(shown)}")
+        scores, outcome = self._scores(newx), None
+        if y is not None:
+            outcome = self._outcome(Table(np.asarray(scores), row_labels(scores)), y)
+        elif newx is None and (source := self._training() or self.reading) is not None:
+            outcome = source.y
+        colours, legend = (None, None) if outcome is None else self._colours(outcome)
+        return draw_scores(np.asarray(scores)[:, shown], titles, colours, legend, ax)
+
+    def _draw_by_variable(
+        self, values: Floats, names: list[str], what: str, positions: Data, ax: Axes | None
+    ) -> tuple[Axes, bool]:
+        """Curves along a spectrum, and otherwise bars; and whether it was curves."""
+        labels = self._projector().names
+        places = axis_names.variable_places(labels, len(values), positions, "positions")
+        if places is None:
+            return draw_bars(values, names, labels, self._ranked(), what, ax), False
+        return draw_profiles(values, names, labels, places, what, ax), True
+
+    def plot_loadings(
+        self, components: Any = None, ax: Axes | None = None, *, positions: Data = None
+    ) -> Axes:
+        """Draw `x_loadings`: along a spectrum, or else for the 30 most important variables.
+
+        Parameters
+        ----------
+        components : int or sequence of int, optional
+            Which to draw, counted from 0. By default the first three.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+        positions : array-like of shape (p,), optional
+            Where each variable lies. By default its name, if the names are wavelengths.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot.
+        """
+        shown = self._components_shown(components, _DEFAULT_LOADINGS, "loadings")[0]
+        values, names = np.asarray(self.x_loadings)[:, shown], [f"comp{k + 1}" for k in shown]
+        what = "loading" if len(names) > 1 else f"loading on {names[0]}"
+        return self._draw_by_variable(values, names, what, positions, ax)[0]
+
+    def plot_vip(self, ax: Axes | None = None, *, positions: Data = None) -> Axes:
+        """Draw `vip`: along a spectrum, or else for the 30 most important variables.
+
+        A dashed line marks 1, the root mean square over all the variables.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+        positions : array-like of shape (p,), optional
+            Where each variable lies. By default its name, if the names are wavelengths.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot.
+        """
+        self._require_components("importances to draw")
+        vip = as_matrix(self.vip)
+        ax, is_curve = self._draw_by_variable(vip, ["VIP"], "VIP", positions, ax)
+        (ax.axhline if is_curve else ax.axvline)(1, color=GREY, linestyle="--", linewidth=1)
+        return ax
+
+    def plot_distances(
+        self, newx: Data = None, level: float = 0.05, ax: Axes | None = None, *, train: Any = None
+    ) -> Axes:
+        """Draw Q against T², with their limits, and name the farthest outliers.
+
+        Parameters
+        ----------
+        newx, level : optional
+            As in `distances`.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+        train : tuple, optional
+            As in `distances`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot.
+        """
+        frame = self.distances(newx, level, train=train)
+        limits = np.array([*frame.attrs["limits"].values()])
+        return draw_distances(frame[["T2", "Q"]].to_numpy(), limits, frame.index, level, ax)

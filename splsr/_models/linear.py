@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from splsr._base import parameters
-from splsr._base.arrays import Data, Indices, Labelled
+from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
+from splsr._base.errors import counted
 from splsr._base.labels import as_matrix, labelled, labelled_like, row_labels
+from splsr._input.tables import Table
 from splsr._models.components import ComponentFit, Projector
 
 
@@ -95,6 +97,16 @@ class LinearFit(SelectingFit):
             The predictions.
         """
         return self.coef() if wants_coefficients(type) else self._response(newx)
+
+    def _outcome(self, x: Table, y: Data) -> Floats:
+        values = super()._outcome(x, y)
+        if values.shape[1] != len(self.mu):
+            raise ValueError(f"y must have {counted(len(self.mu), 'column')}, as in training")
+        standardized: Floats = (values - np.asarray(self.mu)) / np.asarray(self.normy)
+        return standardized
+
+    def _colours(self, y: Floats) -> tuple[Floats | Indices, Labels]:
+        return super()._colours(y * np.asarray(self.normy) + np.asarray(self.mu))
 
     def _response(self, newx: Data) -> Labelled:
         new = self._standardized(newx)

@@ -46,8 +46,8 @@ class Reading(Slimmable):
     x_shares, y_shares : ndarray of shape (p, components) and (q, components)
         Each column's covariance with each score of unit variance, over the spread of its table:
         the root of the summed variances.
-    x_spread : float
-        That spread, of the standardised x.
+    x_sd : ndarray of shape (p,)
+        The standard deviations of the standardised x.
     score_sd : ndarray of shape (components,)
         The standard deviations of the scores; 0 for a component that the data did not hold.
     score_correlation : ndarray of shape (components, components)
@@ -61,7 +61,7 @@ class Reading(Slimmable):
     n: int
     x_shares: Floats
     y_shares: Floats
-    x_spread: float
+    x_sd: Floats
     score_sd: Floats
     score_correlation: Floats
     scale: Floats | None = None
@@ -82,7 +82,7 @@ class Reading(Slimmable):
 
     def _loadings(self) -> Floats:
         """Each standardised column's slope on each score."""
-        return self.x_shares * ratio(self.x_spread, self.score_sd)
+        return self.x_shares * ratio(_length(self.x_sd), self.score_sd)
 
 
 def ratio(top: Floats | float, bottom: Floats | float) -> Floats:
@@ -90,7 +90,7 @@ def ratio(top: Floats | float, bottom: Floats | float) -> Floats:
     return np.divide(top, np.where(np.equal(bottom, 0), np.inf, bottom))
 
 
-def length(vector: Floats) -> float:
+def _length(vector: Floats) -> float:
     """The Euclidean norm, without overflow or underflow."""
     unit = unit_of(vector)
     return unit * float(np.linalg.norm(vector / unit))
@@ -110,17 +110,14 @@ def orthonormal(columns: Floats, metric: Floats | None = None) -> Floats:
     return basis.T
 
 
-def _spread(centred: Floats, shares: Floats, is_weighted: bool) -> float:
-    """The root of the columns' summed variances."""
+def column_sd(centred: Floats, shares: Floats) -> Floats:
+    """The standard deviations of centred columns, given `Samples.shares`."""
     with np.errstate(over="ignore"):
-        if is_weighted:
-            total = float(np.einsum("ij,ij->i", centred, centred) @ shares)
-        else:
-            total = float(np.linalg.norm(centred) ** 2 * shares[0])
-    if 1e-250 < total < math.inf or not centred.any():
-        return math.sqrt(total)
+        sd: Floats = np.sqrt(np.einsum("i,ij,ij->j", shares, centred, centred))
+    if 1e-120 < sd.max() < math.inf:
+        return sd
     unit = unit_of(centred)
-    return 0.0 if unit == 1 else unit * _spread(centred / unit, shares, is_weighted)
+    return unit * np.sqrt(shares @ np.square(centred / unit))
 
 
 def read(
@@ -128,15 +125,15 @@ def read(
     scores: Floats,
     *,
     x_unit: float = 1.0,
-    x_spread: float | None = None,
+    x_sd: Floats | None = None,
     loadings: Floats | None = None,
     scale: Floats | None = None,
 ) -> Reading:
     """Relate the training scores to the data, of which x is in units of `x_unit`.
 
-    A method that already has `x_spread` or the `loadings` passes them, to save a pass over x each.
+    A method that already has `x_sd` or the `loadings` passes them, to save a pass over x each.
     """
-    shares, is_weighted = samples.shares, samples.weights is not None
+    shares = samples.shares
     means = shares / shares.sum()
     y, unit_scores = samples.y - means @ samples.y, scores - means @ scores
     size = np.abs(unit_scores).max(axis=0)
@@ -144,8 +141,8 @@ def read(
     sd = np.sqrt(shares @ np.square(unit_scores))
     unit_scores, sd = ratio(unit_scores, sd), sd * size
     weighted = unit_scores.T * shares
-    if x_spread is None:
-        x_spread = _spread(samples.x, shares, is_weighted) * x_unit
+    x_sd = column_sd(samples.x, shares) * x_unit if x_sd is None else x_sd
+    x_spread = _length(x_sd)
     if loadings is None:
         x_shares = (weighted @ samples.x).T * ratio(x_unit, x_spread)
     else:
@@ -153,8 +150,8 @@ def read(
     return Reading(
         n=len(scores),
         x_shares=x_shares,
-        y_shares=ratio(weighted @ y, _spread(y, shares, is_weighted)).T,
-        x_spread=x_spread,
+        y_shares=ratio(weighted @ y, _length(column_sd(y, shares))).T,
+        x_sd=x_sd,
         score_sd=sd,
         score_correlation=weighted @ unit_scores,
         scale=scale,

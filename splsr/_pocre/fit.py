@@ -17,7 +17,7 @@ from splsr._base.labels import (
     labelled_components,
 )
 from splsr._input.tables import Table
-from splsr._models.reading import Samples, length, read
+from splsr._models.reading import Samples, read
 from splsr._pocre import settings, significance
 from splsr._pocre.result import PocreFit
 from splsr._pocre.training import Training
@@ -86,9 +86,9 @@ class Fitter:
         vartheta = _in_data_units(vartheta, y.unit / x.unit)
         beta = varpi @ vartheta.T
         samples = Samples(x.values, labels.y.values, rows=labels.x.rows)
-        spread = x.unit * length(x.norms) / math.sqrt(n - 1)
+        sd = x.unit * x.norms / math.sqrt(n - 1)
         fit = PocreFit(
-            reading=read(samples, scores * x.unit, x_spread=spread, loadings=theta),
+            reading=read(samples, scores * x.unit, x_sd=sd, loadings=theta),
             beta=labels.coefficients(beta),
             mu=labels.by_response(y.mean - x.mean[active] @ beta[active]),
             A=active,
@@ -184,7 +184,9 @@ def pocre(
     gamma : float, default 3.7
         The concavity of "scad" (above 2) and "mcp" (above 1).
     pval : bool, default False
-        Whether to compute p-values and the log-likelihood. It needs a single response.
+        Whether to compute p-values and the log-likelihood. It needs a single response. The
+        p-values are R's, and are no valid tests: the components were built from this y, so pure
+        noise often gives p < 0.001. To test the model, use `assess` with ``permutations=``.
 
     Returns
     -------

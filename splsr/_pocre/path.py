@@ -11,8 +11,10 @@ import numpy as np
 from splsr._base import parameters
 from splsr._base.arrays import Data, Floats
 from splsr._base.errors import counted, warn
+from splsr._base.labels import labelled
 from splsr._base.results import result
 from splsr._base.slim import Slimmable
+from splsr._drawing.paths import draw_penalty_path
 from splsr._pocre import settings
 from splsr._pocre.fit import Fitter
 from splsr._pocre.result import PocreFit
@@ -20,6 +22,12 @@ from splsr._pocre.result import PocreFit
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_PANELS = {
+    1: ("coefficient", "variables"),
+    2: ("coefficient", "adjusted R²"),
+    3: ("adjusted R²", "variables"),
+}
 
 
 @result
@@ -64,9 +72,21 @@ class PocrePath(Slimmable):
         matplotlib.figure.Figure or matplotlib.axes.Axes
             The figure, or `ax`.
         """
-        from splsr.plots.pocre import plot_path
-
-        return plot_path(self, which, ax)
+        choices = parameters.integer_grid(which, "which", 1, 3).tolist()
+        wanted = {name for choice in choices for name in _PANELS[choice]}
+        rsq = np.array([np.atleast_1d(fit.rsq) for fit in self])
+        curves = {
+            "adjusted R²": labelled(rsq, None, self[0]._slope_names()),
+            "variables": np.array([len(fit.A) for fit in self]),
+        }
+        return draw_penalty_path(
+            self.lambda_,
+            [fit.beta for fit in self if "coefficient" in wanted or ax is not None],
+            {name: values for name, values in curves.items() if name in wanted},
+            np.array([not fit.bSparse for fit in self]),
+            f"POCRE path, {self[0].ptype} penalty",
+            ax,
+        )
 
     def _summary(self) -> list[str]:
         sizes = [len(fit.A) for fit in self.fits]
@@ -139,7 +159,7 @@ def pocrepath(
         The concavity of "scad" and "mcp".
     pval : bool, optional
         Whether to compute p-values and the log-likelihood, which `selectmodel` needs. By default
-        they are computed if there is one response.
+        they are computed if there is one response. The p-values are no valid tests: see `pocre`.
 
     Returns
     -------

@@ -6,14 +6,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from splsr._base import parameters
 from splsr._base.arrays import Data, Indices, Labelled
 from splsr._base.errors import counted
 from splsr._base.labels import (
     column_labels,
+    component_labels,
     labelled,
     row_labels,
 )
 from splsr._base.results import result, selection_summary
+from splsr._drawing.names import names_or_numbers, variable_places
+from splsr._drawing.variables import draw_spikes
 from splsr._models.components import ComponentFit, Projector
 
 if TYPE_CHECKING:
@@ -63,7 +67,8 @@ class PocreFit(ComponentFit):
         ``1 - sigmae2 / var(y)``: the adjusted R².
     pvalue, seqpv, indpv : array, Series or None
         With `pval`, the p-value of each component given all the others, given the earlier ones,
-        and alone. They take no account of the selection, so they are optimistic.
+        and alone. They are no valid tests, as the components were built from this y: use `assess`
+        with ``permutations=`` to test the model, and `stability` for its variables.
     loglik : float or None
         With `pval`, the Gaussian log-likelihood of least squares on the selected variables. It
         is None unless `bSparse`.
@@ -174,7 +179,8 @@ class PocreFit(ComponentFit):
         Parameters
         ----------
         x_id : array-like, optional
-            A position for each variable, such as its place on a chromosome.
+            A position for each variable, such as its place on a chromosome. By default its
+            name, if the names are wavelengths.
         which : int or sequence of int, default (1, 2)
             1 for a panel of `beta`, 2 for a panel of `varpi`.
         ax : matplotlib.axes.Axes, optional
@@ -185,9 +191,18 @@ class PocreFit(ComponentFit):
         matplotlib.figure.Figure or matplotlib.axes.Axes
             The figure, or the axes of a single panel.
         """
-        from splsr.plots.pocre import plot_fit
-
-        return plot_fit(self, x_id, which, ax)
+        chosen, labels = parameters.integer_grid(which, "which", 1, 2), row_labels(self.xShift)
+        places = variable_places(labels, self.p, x_id, "x_id")
+        panels = {}
+        if 1 in chosen:
+            beta = self._slopes()
+            panels["coefficient"] = beta, names_or_numbers(self._slope_names(), beta.shape[1], "y")
+        if 2 in chosen:
+            panels["loading (varpi)"] = np.asarray(self.varpi), list(component_labels(self.nCmp))
+        if len(panels) > 1 and ax is not None:
+            raise ValueError("ax holds one panel: pass which=1 or which=2 with it")
+        title = f"POCRE, λ = {self.lambda_:g}: {len(self.A)} of {self.p} variables"
+        return draw_spikes(panels, labels, places, title, ax)
 
     def _summary(self) -> list[str]:
         rsq = np.atleast_1d(np.asarray(self.rsq))
@@ -197,6 +212,11 @@ class PocreFit(ComponentFit):
             f"{counted(self.nCmp, 'component')}, adjusted R² {fit}",
             selection_summary(self.selected, self.p),
         ]
+        if self.pvalue is not None and self.nCmp:
+            lines += [
+                "the p-values are not valid tests: the components were built from this y",
+                'to test the model, use splsr.assess("pocre", x, y, permutations=999)',
+            ]
         if not self.bSparse:
             lines.append("the next component would pass maxvar: raise that, or lambda_")
         return lines

@@ -9,7 +9,7 @@ import numpy as np
 
 from splsr._base import parameters
 from splsr._base.arrays import Data, Floats
-from splsr._base.labels import labelled
+from splsr._base.labels import labelled, names_at, row_labels
 from splsr._input.tables import Table, as_xy
 from splsr._models.standardize import warn_constant
 from splsr._ppls.additive_result import PPLSSplinesFit
@@ -184,12 +184,10 @@ def graphic_ppls_splines(
     matplotlib.figure.Figure
         One panel a variable.
     """
-    from splsr.plots.ppls import fitted_functions
-
     window = parameters.integer_grid(window_size, "window_size")
     if len(window) != 2:
         raise ValueError(f"window_size must be (rows, columns), not {window_size}")
     deg = parameters.integer(deg, "deg")
     fit = ppls_splines(X, y, lambda_, ncomp, deg, order, nknot, kernel, False, reduce_knots, select)
-    every = np.arange(len(fit.sizeZ))
-    return cast("Figure", fitted_functions(fit, every, None, add_data, window[1], None))
+    every = names_at(row_labels(fit.lambda_), np.arange(len(fit.sizeZ)))
+    return cast("Figure", fit.plot(every, add_data=add_data, ncol=window[1]))

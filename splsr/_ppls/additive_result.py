@@ -6,10 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Indices, Labelled
-from splsr._base.errors import counted
+from splsr._base.errors import counted, quoted
 from splsr._base.labels import labelled, labelled_components, names_at, row_labels
 from splsr._base.results import result, selection_summary
+from splsr._base.slim import kept
+from splsr._drawing.effects import Effect, check_panel_count, draw_effects
+from splsr._drawing.names import names_or_numbers
 from splsr._input.new_data import as_new_data
 from splsr._input.tables import Table
 from splsr._ppls.basis import basis_labels
@@ -20,6 +24,8 @@ from splsr._ppls.result import PPLSFit
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_CURVE_POINTS = 300
 
 
 @result
@@ -41,7 +47,7 @@ class PPLSSplinesFit(PathFit):
     layout : object
         The knots in compact form; see `knots`.
     x, y : ndarray of shape (n, p) and (n, q)
-        The training data, for `plot`.
+        The training data, for `plot`. None in a slim fit.
     responses : pandas.Index or None
         The names of the responses.
     y_ndim : int
@@ -187,10 +193,32 @@ class PPLSSplinesFit(PathFit):
         matplotlib.figure.Figure or matplotlib.axes.Axes
             The figure, or `ax` if it was given.
         """
-        from splsr.plots.ppls import chosen_variables, fitted_functions
+        position, variables = self._position(ncomp), self._chosen(which, ncomp)
+        check_panel_count(len(variables), ax)
+        names = names_or_numbers(row_labels(self.lambda_), len(self.lambda_), "column ")
+        effects = [
+            Effect(names[j], *self._curves(j, position), None if self.x is None else self.x[:, j])
+            for j in variables
+        ]
+        points = None
+        if parameters.flag(add_data, "add_data"):
+            points = kept(self.y, "add_data=True") - self.linear.mu
+        return draw_effects(effects, self.responses, points, parameters.integer(ncol, "ncol"), ax)
 
-        variables = chosen_variables(self, which, ncomp)
-        return fitted_functions(self, variables, ncomp, add_data, ncol, ax)
+    def _chosen(self, which: Any, ncomp: int | None) -> list[int]:
+        """The positions of `which`, or of the variables in the model."""
+        p = len(self.lambda_)
+        if which is None:
+            return list(self._used(self._position(ncomp))) or list(range(p))
+        names, found = names_at(row_labels(self.lambda_), np.arange(p)), []
+        for item in parameters.one_or_several(which):
+            if item in names:  # names come first, as they may be numbers
+                found.append(names.index(item))
+            elif isinstance(item, str):
+                raise ValueError(f"which names {quoted(item)}, but X has no such column")
+            else:
+                found.append(parameters.integer(item, "which", 0, p - 1, "or a column's name"))
+        return found
 
     def _centred_basis(self, newx: Data) -> Table:
         new = as_new_data(newx, "newx", row_labels(self.lambda_), len(self.lambda_))
@@ -202,11 +230,11 @@ class PPLSSplinesFit(PathFit):
         used = bare_path(self.linear.coefficients)[position].any(axis=0)
         return np.flatnonzero(np.logical_or.reduceat(used, self.layout.offsets))
 
-    def _curves(self, j: int, position: int, points: int) -> tuple[Floats, Floats]:
+    def _curves(self, j: int, position: int) -> tuple[Floats, Floats]:
         """An even grid over variable j's range, and its function there, a row a response."""
         knots, start = self.layout.subset(np.array([j])), self.layout.offsets[j]
         columns = slice(start, start + knots.sizes[0])
-        grid = np.linspace(knots.low, knots.high, points)
+        grid = np.linspace(knots.low, knots.high, _CURVE_POINTS)
         basis = knots.expand(grid) - self.linear.meanx[columns]
         return grid[:, 0], bare_path(self.linear.coefficients)[position, :, columns] @ basis.T
 

@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
 from splsr._base.errors import counted
 from splsr._base.labels import labelled_components, row_labels
 from splsr._base.memory import require_memory
 from splsr._base.results import result, selection_summary
+from splsr._drawing.names import names_or_numbers
+from splsr._drawing.variables import draw_profiles
 from splsr._input.new_data import as_new_data
 from splsr._input.tables import Table
 from splsr._models.components import ComponentFit, Projector
@@ -62,6 +64,9 @@ class PPLSFit(PathFit, ComponentFit):
 
     def _slopes(self) -> Floats:
         return bare_path(self.coefficients)[-1].T.copy()
+
+    def _slope_names(self) -> Labels:
+        return self.responses
 
     def _selected(self) -> Indices:
         return np.flatnonzero(bare_path(self.coefficients)[-1].any(axis=0))
@@ -144,10 +149,9 @@ class PPLSFit(PathFit, ComponentFit):
         matplotlib.axes.Axes
             The plot.
         """
-        from splsr.plots.ppls import coefficient_curves
-
-        values = bare_path(self.coefficients)[self._position(ncomp)]
-        return coefficient_curves(values, row_labels(self.meanx), self.responses, ax)
+        values = bare_path(self.coefficients)[self._position(ncomp)].T
+        names = names_or_numbers(self.responses, len(self.mu), "response ")
+        return draw_profiles(values, names, row_labels(self.meanx), None, "coefficient", ax)
 
     def _centred(self, newx: Data, name: str) -> Table:
         new = as_new_data(newx, name, row_labels(self.meanx), len(self.meanx))

@@ -9,11 +9,13 @@ import numpy as np
 
 from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
 from splsr._base.errors import counted
-from splsr._base.labels import labelled, labelled_components, take
+from splsr._base.labels import labelled, labelled_components, row_labels, take
 from splsr._base.results import selection_summary
+from splsr._drawing import names as axis_names
+from splsr._drawing.variables import draw_lanes
 from splsr._input.tables import Table
 from splsr._models.linear import SelectingFit
-from splsr._models.reading import Samples, length, read
+from splsr._models.reading import Samples, read
 from splsr._rpls.selection import Selection
 from splsr._rpls.validation import RplsCV
 
@@ -55,7 +57,7 @@ class FactorFit(SelectingFit):
         ----------
         positions : array-like of shape (p,), optional
             Where each variable lies, such as its chemical shift. Descending positions give a
-            descending axis. By default the variables are numbered, or named if they are few.
+            descending axis. By default their names, if those are wavelengths.
         components : int or sequence of int, optional
             Which factors to draw, counted from 0. By default all.
         ax : Axes, optional
@@ -66,9 +68,16 @@ class FactorFit(SelectingFit):
         Axes
             The plot.
         """
-        from splsr.plots.rpls import plot_loadings
+        self._require_factors()
+        labels = row_labels(self.loadings)
+        chosen = range(self.K) if components is None else components
+        shown = axis_names.positions(chosen, "components", None, self.K)
+        places = axis_names.variable_places(labels, len(self.meanx), positions, "positions")
+        return draw_lanes(np.asarray(self.loadings), shown, self.nonneg, labels, places, ax)
 
-        return plot_loadings(self, positions, components, ax)
+    def _require_factors(self) -> None:
+        if self.K == 0:
+            raise ValueError("there is nothing to plot: the fit has no factors")
 
     def _factor_summary(self, title: str) -> list[str]:
         penalty = f"{'non-negative, ' if self.nonneg else ''}{self.penalty} penalty"
@@ -87,7 +96,7 @@ class FactorFit(SelectingFit):
 
 
 def factor_fields(selection: Selection, x: Table, y: Floats, responses: Labels) -> dict[str, Any]:
-    """The fields of a `FactorFit`. `y` holds the responses, or a 0/1 column for each class."""
+    """The fields of a `FactorFit`. `y` holds the centred responses, or class indicators."""
     factors, problem = selection.factors, selection.factors.problem
     weights, scores = factors.weights, factors.scores
     needed = np.flatnonzero(weights.any(axis=0))
@@ -96,7 +105,7 @@ def factor_fields(selection: Selection, x: Table, y: Floats, responses: Labels) 
             Samples(problem.x.values, y, rows=x.rows),
             scores,
             x_unit=problem.x_unit,
-            x_spread=length(problem.x.spread),
+            x_sd=problem.x.spread,
         ),
         "A": needed,
         "meanx": labelled(problem.x.mean, x.columns),

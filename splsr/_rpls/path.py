@@ -14,6 +14,7 @@ from splsr._base.errors import ConvergenceWarning, counted, warn
 from splsr._base.memory import require_memory
 from splsr._base.results import result
 from splsr._base.slim import Slimmable
+from splsr._drawing.paths import draw_loading_path
 from splsr._input.tables import as_xy
 from splsr._models.standardize import warn_constant
 from splsr._rpls.extraction import CONVERGENCE_ADVICE, Factors, Stop
@@ -61,6 +62,8 @@ class RplsPath(Slimmable):
     def plot(self, component: int = 0, ax: Axes | None = None) -> Axes:
         """Draw one factor's loadings against the level, with the choice of BIC marked.
 
+        At most 300 are drawn: those that grow largest. The ones that BIC keeps are coloured.
+
         Parameters
         ----------
         component : int, default 0
@@ -73,9 +76,12 @@ class RplsPath(Slimmable):
         Axes
             The plot.
         """
-        from splsr.plots.rpls import plot_path
-
-        return plot_path(self, component, ax)
+        self.fit._require_factors()
+        k = parameters.integer(component, "component", 0, self.fit.K - 1, "factors count from 0")
+        title = f"Path of factor {k + 1}"
+        return draw_loading_path(
+            self.lambda_[:, k], self.loadings[:, :, k], self.best[k], title, ax
+        )
 
     def _summary(self) -> list[str]:
         title = f"Path of regularized PLS over {counted(len(self.lambda_), 'level')}"

@@ -81,7 +81,7 @@ def regression_fit(selection: Selection, x: Table, y: Table) -> RplsFit:
     directions, slopes = selection.factors.least_squares()
     fitted = (problem.x.values @ directions.T * problem.x_unit) @ slopes + problem.y.mean
     return RplsFit(
-        **factor_fields(selection, x, y.values, y.columns),
+        **factor_fields(selection, x, y.values - problem.y.mean, y.columns),
         betahat=labelled(directions.T @ slopes, x.columns, y.columns, vector=y.is_vector),
         fitted=labelled(fitted, x.rows, y.columns, vector=y.is_vector),
         mu=labelled(problem.y.mean, y.columns),

@@ -8,6 +8,7 @@ from splsr._base.arrays import Floats, Indices, Labelled
 from splsr._base.errors import counted
 from splsr._base.labels import as_matrix, row_labels
 from splsr._base.results import result, selection_summary
+from splsr._drawing.paths import draw_steps
 from splsr._models.linear import LinearFit
 from splsr._models.reading import Samples
 
@@ -50,7 +51,7 @@ class SplsFit(LinearFit):
     kappa: float
     select: str
     fit: str
-    weights: Floats | None = None
+    weights: Labelled = None
 
     _per_sample = ("x", "y", "weights")
 
@@ -59,30 +60,32 @@ class SplsFit(LinearFit):
 
         Parameters
         ----------
-        yvar : int or label
-            The response to draw.
+        yvar : int, label or sequence, default 0
+            The responses to draw, a panel each. None draws them all.
         ax : matplotlib.axes.Axes, optional
             Where to draw.
 
         Returns
         -------
-        matplotlib.axes.Axes
-            The plot.
+        Axes or Figure
+            The Axes of a single panel, or the Figure of several.
         """
-        from splsr.plots.spls import plot_path
+        return draw_steps(self.betamat, self.A, self._threshold(), yvar, ax)
 
-        return plot_path(self, yvar, ax)
+    def _threshold(self) -> str:
+        return f"eta = {self.eta:g}" if self.fdr is None else f"fdr = {self.fdr:g}"
 
     def _training(self) -> Samples | None:
         if self.x is None:
             return None
-        return Samples(np.asarray(self.x), as_matrix(self.y), self.weights, row_labels(self.x))
+        weights = None if self.weights is None else np.asarray(self.weights)
+        return Samples(np.asarray(self.x), as_matrix(self.y), weights, row_labels(self.x))
 
     def _summary(self) -> list[str]:
-        threshold = f"eta = {self.eta:g}" if self.fdr is None else f"fdr = {self.fdr:g}"
         kappa = f", kappa = {self.kappa:g}" if len(self.mu) > 1 else ""
+        settings = f"{self._threshold()}, K = {self.K}{kappa}"
         return [
             f"Sparse PLS of {counted(len(self.mu), 'response')} on {self._n_samples()} samples",
-            f"{threshold}, K = {self.K}{kappa}, select = {self.select!r}, fit = {self.fit!r}",
+            f"{settings}, select = {self.select!r}, fit = {self.fit!r}",
             selection_summary(self.selected, len(self.meanx)),
         ]

@@ -12,7 +12,7 @@ from splsr._base.labels import as_matrix, column_labels, row_labels, take
 from splsr._drawing.heat import draw_cells, draw_tuning_grid
 from splsr._drawing.names import name_ticks, names_or_numbers, positions
 from splsr._drawing.panels import panel_grid
-from splsr._drawing.style import COLOURS, GREY, axes_or_new, colour, literal
+from splsr._drawing.style import GREY, axes_or_new, colour, described, literal
 from splsr._input.tables import as_table
 from splsr._spls import SplsCV, SplsFit
 
@@ -21,35 +21,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 __all__ = ["coefplot_spls", "heatmap_spls", "plot_cv", "plot_path"]
-
-
-def _variable_names(fit: SplsFit) -> list[str]:
-    names = names_or_numbers(row_labels(fit.meanx), len(fit.meanx), "x")
-    return [names[j] for j in fit.A]
-
-
-def _draw_path(ax: Axes, fit: SplsFit, response: int, name: str) -> None:
-    paths = np.array([as_matrix(beta)[fit.A, response] for beta in fit.betamat])
-    paths = np.vstack([np.zeros(len(fit.A)), paths])
-    steps, names = list(range(len(paths))), _variable_names(fit)
-    by_size = np.argsort(-abs(paths[-1]), kind="stable")
-    named, rest = by_size[: len(COLOURS)], by_size[len(COLOURS) :]
-    ax.axhline(0, color="black", linewidth=0.6)
-    # One line with gaps draws thousands of paths as quickly as one.
-    gaps = np.vstack([paths[:, rest], np.full(len(rest), np.nan)])
-    others = ax.plot(np.tile([*steps, np.nan], len(rest)), gaps.ravel("F"), color=GREY, lw=0.6)
-    lines = [
-        ax.plot(steps, paths[:, j], "o-", color=colour(k), markersize=3, label=names[j])[0]
-        for k, j in enumerate(named)
-    ]
-    if len(rest):
-        others[0].set_label(f"{len(rest)} more")
-        lines += others
-    if lines:
-        ax.legend(handles=lines, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    name_ticks(ax.xaxis, [str(step) for step in steps], most=20)
-    threshold = f"eta = {fit.eta:g}" if fit.fdr is None else f"fdr = {fit.fdr:g}"
-    ax.set(xlabel="K", ylabel="coefficient", title=f"Coefficient path of {name}, {threshold}")
 
 
 def plot_path(fit: SplsFit, yvar: Any = 0, ax: Axes | None = None) -> Axes | Figure:
@@ -69,19 +40,7 @@ def plot_path(fit: SplsFit, yvar: Any = 0, ax: Axes | None = None) -> Axes | Fig
     Axes or Figure
         The Axes of a single panel, or the Figure of several.
     """
-    labels, q = column_labels(fit.betahat), len(fit.mu)
-    shown = positions(range(q) if yvar is None else yvar, "yvar", labels, q)
-    names = ["y"] if labels is None and q == 1 else names_or_numbers(labels, q, "y")
-    if len(shown) == 1:
-        ax = axes_or_new(ax, width=7.5)
-        _draw_path(ax, fit, shown[0], names[shown[0]])
-        return ax
-    if ax is not None:
-        raise ValueError(f"ax holds one panel, but yvar asks for {len(shown)}")
-    figure, panels = panel_grid(len(shown), 2, 6, 3.2, "yvar")
-    for panel, response in zip(panels, shown, strict=True):
-        _draw_path(panel, fit, response, names[response])
-    return figure
+    return fit.plot(yvar, ax)
 
 
 def plot_cv(cv: SplsCV, ax: Axes | None = None) -> Axes:
@@ -148,20 +107,20 @@ def coefplot_spls(
         ylimit = (low - 0.05 * (high - low), high + 0.05 * (high - low))
     ylimit = parameters.number_grid(_pair(ylimit, "ylimit"), "ylimit")
 
-    names, responses = (
-        _variable_names(object),
-        names_or_numbers(column_labels(object.betahat), q, ""),
-    )
+    variables = names_or_numbers(row_labels(object.meanx), len(object.meanx), "x")
+    responses = names_or_numbers(column_labels(object.betahat), q, "")
     figure, panels = panel_grid(len(shown), columns, 3.2, 1.8, "xvar")
     for k, (ax, j) in enumerate(zip(panels, shown, strict=True)):
         ax.axhline(0, color=GREY, linewidth=0.8)
         ax.plot(profiles[j], color=colour(0))
         ax.set_ylim(*ylimit)
-        ax.set_title(names[j], fontsize="medium")
-        name_ticks(ax.xaxis, responses, most=10)
-        ax.tick_params(labelbottom=k + columns >= len(shown), labelleft=k % columns == 0)
+        ax.set_title(variables[object.A[j]], fontsize="medium")
+        name_ticks(ax.xaxis, responses, most=20)
+        ax.xaxis.offsetText.set_visible(is_lowest := k + columns >= len(shown))
+        ax.tick_params(labelbottom=is_lowest, labelleft=k % columns == 0)
     figure.supxlabel("response", fontsize="medium")
     figure.supylabel("coefficient", fontsize="medium")
+    described(figure, f"The coefficients of {len(shown)} variables across {q} responses")
     return figure
 
 
@@ -207,4 +166,5 @@ def heatmap_spls(
         names = names_or_numbers(labels if as_ == "n" else None, count, "")
         name_ticks(axis, names if as_ in ("n", "i") else [])
     ax.set(title=literal(main), xlabel=literal(xlab), ylabel=literal(ylab))
+    described(ax, main or "A heat map")
     return ax
