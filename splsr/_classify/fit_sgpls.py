@@ -11,6 +11,7 @@ from splsr._base.results import result
 from splsr._base.slim import kept
 from splsr._classify.reweighting import Contrast, Solver, checked_settings, union_of_active
 from splsr._input.classes import as_x_classes
+from splsr._input.weights import as_prior
 from splsr._models.classifier import Classifier, training_labels, with_intercept
 from splsr._models.reading import Samples
 from splsr._models.standardize import standardize, warn_constant
@@ -48,10 +49,12 @@ class SgplsFit(Classifier):
         The training labels.
     groups : Index
         The classes in order. The first is the baseline.
-    converged : bool
+    converged : bool or None
         Whether the coefficients settled. If not, they are those of the update that moved least.
-    n_sweeps : int
-        How many times the classes were updated.
+    n_sweeps : int or None
+        How many times the classes were updated. R's fits record neither this nor `converged`.
+    prior : ndarray or None
+        The classes' prior shares, if they were given.
     """
 
     K: int
@@ -61,8 +64,8 @@ class SgplsFit(Classifier):
     W_bygroup: list[Labelled]
     x0: Labelled
     y: Labelled
-    converged: bool
-    n_sweeps: int
+    converged: bool | None
+    n_sweeps: int | None
 
     _per_sample = ("x0", "y")
 
@@ -100,9 +103,10 @@ class SgplsFit(Classifier):
         return betahat[0], betahat[1 + self.A]
 
     def _summary(self) -> list[str]:
-        sweeps = counted(self.n_sweeps, "sweep")
-        ending = "converged in" if self.converged else "kept the steadiest state of"
-        settings = f"eta = {self.eta:g}, K = {self.K}; {ending} {sweeps}"
+        settings = f"eta = {self.eta:g}, K = {self.K}"
+        if self.n_sweeps is not None:
+            ending = "converged in" if self.converged else "kept the steadiest state of"
+            settings += f"; {ending} {counted(self.n_sweeps, 'sweep')}"
         return self._report("Sparse generalised PLS", settings)
 
 
@@ -136,6 +140,8 @@ def sgpls(
     maxstep: int = 100,
     br: bool = True,
     ftype: str = "iden",
+    *,
+    prior: Data = None,
 ) -> SgplsFit:
     """Classify by sparse generalised PLS: logistic regression whose steps are sparse PLS fits.
 
@@ -167,6 +173,9 @@ def sgpls(
         Whether to reduce bias by Firth's correction, which keeps separable classes finite.
     ftype : {"iden", "hat"}, default "iden"
         Whether that correction takes every leverage as 1, or computes them.
+    prior : "equal", sequence or mapping, optional
+        Each class's share of the samples to be classified; by default its share of the training
+        samples. It shifts the log odds, and changes neither the selection nor the components.
 
     Returns
     -------
@@ -197,6 +206,7 @@ def sgpls(
     eta = parameters.number(eta, "eta", 0, 1, "[)")
     scale_x = parameters.flag(scale_x, "scale_x")
     settings = checked_settings(br, ftype, eps, denom_eps, zero_eps, maxstep)
+    shares = as_prior(prior, classes.levels)
     require_memory(p * (2 * n + 2 * K + 2 * n_classes), "sgpls")
 
     data = standardize(table.values, scale_x)
@@ -213,7 +223,11 @@ def sgpls(
         slopes[contrast.active, j] = contrast.slopes
         blocks[j][np.searchsorted(active, contrast.active)] = contrast.rotations
     intercepts = np.array([contrast.intercept for contrast in contrasts])
+    if shares is not None:
+        shift = np.log(shares / np.bincount(classes.codes))
+        intercepts += shift[1:] - shift[0]
     return SgplsFit(
+        prior=shares,
         K=K,
         eta=eta,
         betahat=with_intercept(intercepts, slopes, names, classes.levels),

@@ -5,12 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from splsr._base import parameters
-from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.arrays import Data, Floats, Labelled
 from splsr._base.memory import require_memory
 from splsr._base.results import result
 from splsr._base.slim import kept
 from splsr._input.classes import Classes, as_x_classes
 from splsr._input.tables import Table
+from splsr._input.weights import as_prior
 from splsr._models.classifier import ScoreClassifier, training_labels
 from splsr._models.lda import LinearClassifier, fit_lda
 from splsr._models.logistic import fit_logistic
@@ -19,7 +20,7 @@ from splsr._spls.fit import fit_tables
 from splsr._spls.result import SplsFit
 from splsr._spls.settings import Settings
 
-CLASSIFIERS: dict[str, Callable[[Floats, Indices, int], LinearClassifier]] = {
+CLASSIFIERS: dict[str, Callable[..., LinearClassifier]] = {
     "lda": fit_lda,
     "logistic": fit_logistic,
 }
@@ -59,6 +60,8 @@ class SplsdaFit(ScoreClassifier):
         The training labels.
     groups : Index
         The classes in order. The first is the baseline.
+    prior : ndarray or None
+        The classes' prior shares, if they were given.
     """
 
     spls_fit: SplsFit
@@ -110,6 +113,7 @@ def splsda(
     fit: str = "simpls",
     eps: float = 1e-4,
     maxstep: int = 100,
+    prior: Data = None,
 ) -> SplsdaFit:
     """Classify on the scores of a sparse PLS regression of the class indicators.
 
@@ -131,6 +135,9 @@ def splsda(
         Whether to divide each variable by its standard deviation.
     fit, eps, maxstep : optional
         Passed on to `spls`.
+    prior : "equal", sequence or mapping, optional
+        Each class's share of the samples to be classified; by default its share of the training
+        samples. It shifts the log odds, and changes neither the selection nor the components.
 
     Returns
     -------
@@ -161,13 +168,15 @@ def splsda(
     settings = Settings(
         kappa=kappa, select="simpls", fit=fit, scale_x=scale_x, eps=eps, maxstep=maxstep
     )
+    shares = as_prior(prior, classes.levels)
     coded = indicators(classes)
     names = None if table.columns is None else classes.levels[-coded.shape[1] :]
     regression = fit_tables(table, Table(coded, table.rows, names), K, eta, settings)
     scores = np.asarray(regression.transform())
     return SplsdaFit(
         spls_fit=regression,
-        class_fit=CLASSIFIERS[classifier](scores, classes.codes, len(classes.levels)),
+        class_fit=CLASSIFIERS[classifier](scores, classes.codes, len(classes.levels), None, shares),
+        prior=shares,
         classifier=classifier,
         K=regression.K,
         eta=eta,

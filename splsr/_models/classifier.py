@@ -15,7 +15,8 @@ from splsr._base.errors import listed
 from splsr._base.labels import as_matrix, labelled, row_labels
 from splsr._base.results import selection_summary
 from splsr._input.classes import Classes, against_baseline, class_probabilities, decode
-from splsr._input.tables import Table, check_paired, to_pandas
+from splsr._input.containers import to_pandas
+from splsr._input.tables import Table, check_paired
 from splsr._models.lda import Discriminant, LinearClassifier
 from splsr._models.linear import SelectingFit, wants_coefficients
 from splsr._models.reading import Samples
@@ -62,6 +63,7 @@ class Classifier(SelectingFit):
     """A fit that tells the classes in `groups` apart. The first of them is the baseline."""
 
     groups: Labels
+    prior: Floats | None = None
 
     def _log_odds_model(self) -> tuple[Floats, Floats]:
         """The intercepts, and the slopes of the standardised columns `A`."""
@@ -187,7 +189,8 @@ class Classifier(SelectingFit):
         return values if names is None else labelled(values, names, columns)
 
     def _classes_line(self, n: int) -> str:
-        return f"{n} samples in {self.ngroups} classes: {listed(self.groups)}"
+        prior = "" if self.prior is None else f" (prior {listed(self.prior.round(3))})"
+        return f"{n} samples in {self.ngroups} classes: {listed(self.groups)}{prior}"
 
     def _report(self, method: str, settings: str) -> list[str]:
         return [

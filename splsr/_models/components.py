@@ -26,6 +26,7 @@ from splsr._drawing.samples import draw_distances, draw_scores
 from splsr._drawing.style import GREY
 from splsr._drawing.variables import draw_bars, draw_profiles
 from splsr._input.new_data import as_new_data
+from splsr._input.slips import warn_of_another_scale
 from splsr._input.tables import Table, as_table, check_paired
 from splsr._input.weights import as_weights
 from splsr._models.distances import distances_and_limits
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _DEFAULT_LOADINGS = 3
+_ROWS_FOR_SPREAD = 32
 
 
 @dataclass(frozen=True)
@@ -118,9 +120,23 @@ class ComponentFit(Slimmable):
         if newx is None:
             samples = kept(self._training(), "leaving out newx", "pass the samples as newx")
             return Table(samples.x[:, projector.A], samples.rows)
-        new = self._columns(newx, name, projector.A)
+        new = self._checked(newx, name, projector)
         values = (new.values - projector.mean) / projector.scale[projector.A]
         return Table(values, new.rows, new.columns)
+
+    def _checked(self, newx: Data, name: str, projector: Projector) -> Table:
+        """The columns `A` of new samples in their own units, which should be the training ones."""
+        new, A = self._columns(newx, name, projector.A), projector.A
+        sd = projector.scale[A]
+        if self.reading is not None:
+            sd = sd * self.reading.x_sd[A]
+        elif (sd == 1).all():
+            own = self._training()
+            # A few rows tell the spread well enough, and cost nothing.
+            few = None if own is None else own.x[:: len(own.x) // _ROWS_FOR_SPREAD + 1][:, A]
+            sd = 0 * sd if few is None else np.sqrt(np.square(few).mean(axis=0))
+        warn_of_another_scale(new.values, projector.mean, sd, name)
+        return new
 
     def _scores(self, newx: Data) -> Labelled:
         """The scores of new samples, or for None of the training ones."""

@@ -53,8 +53,8 @@ class PocrePath(Slimmable):
     def __iter__(self) -> Iterator[PocreFit]:
         return iter(self.fits)
 
-    def __getitem__(self, position: int) -> PocreFit:
-        return self.fits[position]
+    def __getitem__(self, key: int | str) -> Any:
+        return super().__getitem__(key) if isinstance(key, str) else self.fits[key]
 
     def plot(self, which: Any = (1, 2, 3), *, ax: Axes | None = None) -> Figure | Axes:
         """Draw the coefficients, the fit and the size of the model against lambda.

@@ -13,7 +13,6 @@ from splsr._base.memory import require_memory
 from splsr._base.results import result, selection_summary
 from splsr._drawing.names import names_or_numbers
 from splsr._drawing.variables import draw_profiles
-from splsr._input.new_data import as_new_data
 from splsr._input.tables import Table
 from splsr._models.components import ComponentFit, Projector
 from splsr._ppls.responses import PathFit, bare_path, public_path
@@ -154,8 +153,11 @@ class PPLSFit(PathFit, ComponentFit):
         return draw_profiles(values, names, row_labels(self.meanx), None, "coefficient", ax)
 
     def _centred(self, newx: Data, name: str) -> Table:
-        new = as_new_data(newx, name, row_labels(self.meanx), len(self.meanx))
-        return Table(new.values - np.asarray(self.meanx), new.rows)
+        projector = self._projector()
+        new = self._checked(newx, name, projector)
+        centred = new.values - projector.mean
+        is_whole = len(projector.A) == len(self.meanx)
+        return Table(centred if is_whole else projector.all_rows(centred.T).T, new.rows)
 
     def _predict_all(self, centred: Floats) -> Floats:
         """Predictions as components × responses × samples."""

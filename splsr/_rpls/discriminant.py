@@ -7,6 +7,7 @@ import numpy as np
 from splsr._base.arrays import Data
 from splsr._base.results import result
 from splsr._input.classes import as_x_classes
+from splsr._input.weights import as_prior
 from splsr._models.classifier import ScoreClassifier, one_hot
 from splsr._models.lda import Discriminant, fit_lda
 from splsr._rpls.fitted import FactorFit, factor_fields
@@ -31,6 +32,8 @@ class RplsdaFit(FactorFit, ScoreClassifier):
         The classes, in order.
     lda : Discriminant
         The discriminant analysis of the scores.
+    prior : ndarray or None
+        The classes' prior shares, if they were given.
     """
 
     lda: Discriminant
@@ -59,6 +62,7 @@ def rplsda(
     fraction: Any = None,
     eps: float = 1e-8,
     maxstep: int = 10_000,
+    prior: Data = None,
     fold: int | None = None,
     folds: Any = None,
     seed: int | None = None,
@@ -97,6 +101,9 @@ def rplsda(
         The convergence tolerance.
     maxstep : int, default 10000
         The most rounds for one factor at one level.
+    prior : "equal", sequence or mapping, optional
+        Each class's share of the samples to be classified; by default its share of the training
+        samples. It shifts the log odds, and changes neither the selection nor the components.
     fold : int, optional
         The number of stratified folds. By default 10, or n if that is less.
     folds : sequence of index lists or scikit-learn splitter, optional
@@ -126,17 +133,18 @@ def rplsda(
     ['healthy', 'ill']
     """
     predictors, classes = as_x_classes(x, y)
+    shares = as_prior(prior, classes.levels)
     count = component_count(K, "K", *predictors.values.shape)
     plan = Plan("fold", fold, folds, seed=seed, n_core=n_core, progress=progress)
     options = {"penalty": penalty, "groups": groups, "nonneg": nonneg, "Q": Q, "W": W}
-    options |= {"scale_x": scale_x, "eps": eps, "maxstep": maxstep}
+    options |= {"scale_x": scale_x, "eps": eps, "maxstep": maxstep, "prior": prior}
     samples = Samples(predictors, Categories(classes.codes, levels=classes.levels))
     selection = select(Rplsda, samples, plan, count, lambda_, fraction, options)
     coded = one_hot(classes.codes, len(classes.levels))
     names = None if predictors.rows is None else classes.levels
     fields = factor_fields(selection, predictors, coded, names)
-    lda = fit_lda(np.asarray(fields["scores"]), classes.codes, len(classes.levels))
-    return RplsdaFit(**fields, groups=classes.levels, lda=lda)
+    lda = fit_lda(np.asarray(fields["scores"]), classes.codes, len(classes.levels), None, shares)
+    return RplsdaFit(**fields, prior=shares, groups=classes.levels, lda=lda)
 
 
 class Rplsda(FactorMethod):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from splsr._base.arrays import Floats, Indices, Labelled
+from splsr._base.arrays import Indices, Labelled
 from splsr._base.errors import counted
 from splsr._base.labels import as_matrix, row_labels
 from splsr._base.results import result, selection_summary
