@@ -95,6 +95,7 @@ def test_one_new_sample(method):
         assert probabilities(fit, sample).shape == (1, 3)
 
 
+@pytest.mark.filterwarnings("ignore:newx seems to be on another scale")
 def test_far_samples_have_finite_probabilities(method):
     x, y = classes(60, 8, 3)
     assert_allclose(probabilities(method(x, y, 2, 0.4), x * 1e8).sum(axis=1), 1)
