@@ -1,5 +1,7 @@
 """Class labels: any labels in, the same labels out."""
 
+import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +19,7 @@ from splsr._input.tables import Table, as_table, check_paired
 
 # Not "none" or "-", which are common names of classes.
 _MISSING_MARKS = {"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "?", "."}
+_FILLERS = re.compile(r"[\s\u200b-\u200d\xad]|(?<=[^\W\d])[-_.](?=[^\W\d])|(?<=\w)[.,;]$")
 
 
 @dataclass(frozen=True)
@@ -26,12 +29,6 @@ class Classes:
     codes: Indices
     levels: Labels
     rows: Labels = None
-
-    def as_numbers(self) -> Floats:
-        """One column: the labels if they are numbers, or else their codes."""
-        is_numeric = self.levels.dtype.kind in "iuf"
-        values = np.asarray(self.levels)[self.codes] if is_numeric else self.codes
-        return values.astype(np.float64)[:, None]
 
 
 def as_labels(y: Data, name: str, noun: str = "class labels") -> tuple[Labelled, Labels]:
@@ -94,7 +91,7 @@ def warn_of_odd_classes(classes: Classes, name: str) -> None:
         return
     seen: dict[Any, Any] = {}
     for level, number in zip(levels, numbers, strict=True):
-        key = " ".join(str(level).casefold().split()) if number is None else number
+        key = _plainly(str(level)) if number is None else number
         if level in _MISSING_MARKS:
             warn(
                 f"{name} has the label {quoted(level)}, which looks like a missing value, but is "
@@ -107,6 +104,12 @@ def warn_of_odd_classes(classes: Classes, name: str) -> None:
                 f"alike, as with {name}.str.lower()"
             )
         seen[key] = level
+
+
+def _plainly(label: str) -> str:
+    """Without case, marks between words, or a full stop. Signs stay: ER+ is not ER-."""
+    text = unicodedata.normalize("NFKC", label).casefold()
+    return _FILLERS.sub("", text)
 
 
 def _are_genotypes(levels: list[Any]) -> bool:
@@ -128,14 +131,7 @@ def as_x_classes(
     classes = as_classes(y, y_name)
     check_paired(predictors, classes.codes.shape, classes.rows, x_name, y_name)
     warn_of_odd_classes(classes, y_name)
-    warn_of_strays(
-        predictors.values,
-        predictors.rows,
-        predictors.columns,
-        x_name,
-        classes.as_numbers(),
-        are_classes=True,
-    )
+    warn_of_strays(predictors.values, predictors.rows, predictors.columns, x_name, classes.codes)
     return predictors, classes
 
 

@@ -56,7 +56,10 @@ def _from_anndata(data: Any) -> pd.DataFrame:
 def _through_narwhals(data: Data) -> Data:
     import narwhals as nw  # slow to import, and most users never need it
 
-    table = nw.from_native(data, pass_through=True, allow_series=True)
+    try:
+        table = nw.from_native(data, pass_through=True, allow_series=True)
+    except nw.exceptions.DuplicateError:  # names may repeat in pandas
+        table = data
     if isinstance(table, nw.LazyFrame):
         table = table.collect()
     if not isinstance(table, nw.DataFrame | nw.Series):

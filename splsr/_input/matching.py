@@ -1,6 +1,7 @@
 """Recognise the same labels, however a file or R has respelled them."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator
 from datetime import date
@@ -44,7 +45,9 @@ def _as_text(label: Any) -> str:
     number = as_number(label)
     if number is not None:
         return str(number) if isinstance(number, int) else f"{number:.15g}"
-    return str(label).removesuffix(" 00:00:00") if isinstance(label, date) else str(label)
+    if isinstance(label, date):
+        return str(label).removesuffix(" 00:00:00")
+    return unicodedata.normalize("NFKC", str(label))
 
 
 def _as_r_name(text: str) -> str:

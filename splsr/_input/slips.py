@@ -74,15 +74,18 @@ def _replicates(x: Floats, y: Floats | Indices | None) -> tuple[Indices, Indices
     none = np.empty(0, np.intp), np.empty(0, np.intp)
     if n < 8:
         return none
-    values = x[:, spaced(p, _PROBES)].astype(np.float64)
+    values = np.array(x[:, spaced(p, _PROBES // 2)], np.float64, order="F")
     values -= values.mean(axis=0)
     values /= np.abs(values).max(axis=0) + 1e-300
     probes = spaced(n, _PROBES)
     norms = np.einsum("ij,ij->i", values, values)
-    squares = norms[probes, None] + norms - 2 * (values[probes] @ values.T)
+    # Not by BLAS, whose threads would take longer to wake than this takes.
+    squares = np.einsum("ij,jk->ik", -2 * values[probes], values.T)
+    squares += norms
+    squares += norms[probes, None]
     squares[np.arange(len(probes)), probes] = np.inf
     count = min(_MOST_REPLICATES, n // 4)
-    nearest = np.sort(squares, axis=1)[:, : count + 1].clip(1e-12)
+    nearest = np.sort(np.partition(squares, count, axis=1)[:, : count + 1]).clip(1e-12)
     ratios = nearest[:, :-1] / nearest[:, 1:]
     last = ratios.argmin(axis=1)
     for gap, share, most_variance in _SIGNS_OF_REPLICATES:

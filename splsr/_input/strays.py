@@ -3,10 +3,11 @@
 Every fit comes through here, so each check first looks at a few rows or columns only.
 """
 
+import math
 import re
+from typing import Any
 
 import numpy as np
-from scipy.special import gammaln
 
 from splsr._base.arrays import Floats, Indices, Labels
 from splsr._base.errors import listed, quoted, warn
@@ -15,13 +16,13 @@ from splsr._input.diagnosis import label_at
 from splsr._input.matching import as_number
 
 _PROBES = 8
+_MOST_RESPONSES = 100
+_ROUNDING = np.array([-2e-7, 2e-7])
 _SUMMARY = re.compile(r"\W*((grand|sub)\W?)?(totals?|sum|mean|average|median)\W*", re.IGNORECASE)
 _IDENTIFIER = re.compile(
     r"x|\.\.\.1|index|level_0|__index_level_0__|row_?(nr|names?)?|(.*[\W_]|sample|patient)?id",
     re.IGNORECASE,
 )
-# Two arbitrary contrasts. The ratio of a column's values on them survives any change of units.
-_CONTRASTS = np.sin(np.outer([1.0, 2.7], np.arange(1, _PROBES + 2) ** 2))
 
 
 def spaced(count: int, most: int) -> Indices:
@@ -34,29 +35,31 @@ def warn_of_strays(
     rows: Labels,
     columns: Labels,
     name: str,
-    y: Floats,
+    y: Any,
     y_names: Labels = None,
-    *,
-    are_classes: bool = False,
 ) -> None:
-    """Warn of totals, row numbers, or y itself, in an x of samples × variables."""
+    """Warn of totals, row numbers, or y itself, in an x of samples × variables.
+
+    y is a matrix of numbers, or a vector of class codes.
+    """
     _warn_of_totals(x, rows, name)
-    # A number that x predicts exactly is y itself only if it has y's values or its name.
-    copies = [
-        j
-        for j, k in _multiples(x, y)
-        if are_classes
-        or np.allclose(x[:, j], y[:, k], rtol=1e-6, atol=0)
-        or (columns is not None and y_names is not None and columns[j] == y_names[k] != k)
-    ]
+    if len(x) < 6 or x.shape[1] < 2:
+        return
+    copies = _codings(x, y) if y.ndim == 1 else _copies(x, y) or _namesakes(x, columns, y, y_names)
     if copies:
         warn(
             f"{name} holds y itself, as the variable {listed(names_at(columns, np.unique(copies)))}"
             f", so the model would only copy it. Drop that from {name}"
         )
-    if columns is not None and len(columns) > 1:
-        _warn_of_row_numbers(x[:, 0], columns[0], name)
-        _warn_of_data_as_names(x, columns, name)
+    if columns is not None and isinstance(first := columns[0], str):
+        _warn_of_row_numbers(x[:, 0], first, name)
+        if as_number(first) is not None:
+            _warn_of_data_as_names(x, columns, name)
+
+
+def _holds_its_total(column: Floats) -> bool:
+    half = column.sum(dtype=np.float64) / 2
+    return bool(np.abs(column - half).min() <= 0.05 * abs(half))
 
 
 def _rows_that_are_sums(x: Floats) -> Indices:
@@ -80,7 +83,7 @@ def _warn_of_totals(x: Floats, rows: Labels, name: str) -> None:
                     "means of the others, and would distort the fit. Drop it, from y too"
                 )
                 return
-    if n < 6 or p < 2:
+    if n < 6 or p < 2 or not (_holds_its_total(x[:, 0]) or _holds_its_total(x[:, p // 2])):
         return
     for row in _rows_that_are_sums(x[:, spaced(p, _PROBES)])[:1]:
         others = x[:, spaced(p, 200)]
@@ -91,46 +94,62 @@ def _warn_of_totals(x: Floats, rows: Labels, name: str) -> None:
             )
 
 
-def _signatures(probes: Floats) -> Floats:
-    """A number for each column that its multiples and shifts share; NaN if it is constant."""
-    above, below = _CONTRASTS[:, : len(probes) - 1] @ (probes[1:] - probes[0])
-    ratios: Floats = above / below
-    return ratios
-
-
-def _multiples(x: Floats, y: Floats) -> list[tuple[int, int]]:
-    """The pairs of a column of x and one of y that differ only in their units."""
-    n, p = x.shape
-    if n < 6 or p < 2:
+def _copies(x: Floats, y: Floats) -> list[int]:
+    """The columns of x that equal one of y, to single precision."""
+    y = y[:, :_MOST_RESPONSES]
+    row = y[:, 0].argmax()
+    order = y[row].argsort()
+    ends = y[row, order, None] + np.abs(y[row, order, None]) * _ROUNDING
+    first, last = ends[:, 1].searchsorted(x[row]), ends[:, 0].searchsorted(x[row], "right")
+    candidates = np.flatnonzero(first < last)
+    if not len(candidates):
         return []
-    # With its extremes, even a rare class varies among the probes.
-    rows = np.append(spaced(n, _PROBES), (y[:, 0].argmin(), y[:, 0].argmax()))
-    with np.errstate(all="ignore"):
-        of_x, of_y = np.arctan(_signatures(x[rows])), np.arctan(_signatures(y[rows]))
-    order = of_y.argsort()
-    of_y = of_y[order]
-    first, last = of_y.searchsorted(of_x - 1e-5), of_y.searchsorted(of_x + 1e-5)
-    return [
-        (j, k)
-        for j in np.flatnonzero(first < last)
-        for k in order[first[j] : last[j]]
-        if _is_multiple(x[:, j], y[:, k], p * y.shape[1])
-    ]
+    copies: list[int] = []
+    for rank, response in enumerate(y.T[order]):
+        equal = candidates[(first[candidates] <= rank) & (rank < last[candidates])]
+        for rows in (spaced(len(x), _PROBES), np.arange(len(x))):
+            if len(equal):
+                errors = np.abs(x[rows[:, None], equal] - response[rows, None])
+                equal = equal[(errors <= _ROUNDING[1] * np.abs(response[rows, None])).all(axis=0)]
+        if len(equal) and _is_no_chance(response, x.shape[1] * y.shape[1]):
+            copies.extend(equal)
+    return copies
 
 
-def _is_multiple(column: Floats, y: Floats, n_pairs: int) -> bool:
-    """Whether the column is y in some units, and no chance match of a few classes."""
-    left, right = column - column.mean(dtype=np.float64), y - y.mean()
-    left, right = left / np.abs(left).max(), right / np.abs(right).max()
-    if np.abs(left - np.sign(left @ right) * right).max() > 1e-5:
-        return False
-    log_orders = gammaln(len(y) + 1) - gammaln(np.unique(y, return_counts=True)[1] + 1).sum()
-    return bool(log_orders > np.log(1000 * n_pairs))
+def _namesakes(x: Floats, columns: Labels, y: Floats, y_names: Labels) -> list[int]:
+    """The columns of x with the name of the one response, and its order: y in other units."""
+    if columns is None or y_names is None or len(y_names) > 1:
+        return []
+    if not isinstance(label := y_names[0], str) or label not in columns:
+        return []
+    order = y[:, 0].argsort()
+    named = np.flatnonzero(columns == label)
+    return [j for j in named if np.ptp(x[:, j]) and (np.diff(x[order, j]) >= 0).all()]
 
 
-def _warn_of_row_numbers(values: Floats, label: object, name: str) -> None:
-    if not isinstance(label, str):
-        return
+def _codings(x: Floats, codes: Indices) -> list[int]:
+    """The columns of x that have a value of their own for each class."""
+    example = np.empty(codes.max() + 1, np.intp)
+    example[codes] = np.arange(len(codes))
+    if 2 * len(example) > len(codes):
+        return []
+    candidates = np.flatnonzero(x[example[0]] != x[example[1]])
+    for row, code in enumerate(codes):
+        candidates = candidates[x[row, candidates] == x[example[code], candidates]]
+        if not len(candidates):
+            return []
+    distinct = [j for j in candidates if len(set(x[example, j])) == len(example)]
+    return distinct if _is_no_chance(codes, x.shape[1]) else []
+
+
+def _is_no_chance(y: Floats | Indices, n_tries: int) -> bool:
+    """Whether y's values have far more orders than there were columns to match one."""
+    sizes = np.unique(y, return_counts=True)[1]
+    log_orders = math.lgamma(len(y) + 1) - sum(math.lgamma(size + 1) for size in sizes)
+    return log_orders > math.log(1000 * n_tries)
+
+
+def _warn_of_row_numbers(values: Floats, label: str, name: str) -> None:
     if not label.strip().strip("\ufeff"):
         found = "no name, which usually holds row numbers or IDs"
     elif _IDENTIFIER.fullmatch(label) and _are_serial_numbers(values):
@@ -148,8 +167,6 @@ def _are_serial_numbers(values: Floats) -> bool:
 
 
 def _warn_of_data_as_names(x: Floats, columns: Labels, name: str) -> None:
-    if not isinstance(columns[0], str) or as_number(columns[0]) is None:
-        return
     probes = spaced(len(columns), 30)
     # pandas appends ".1" to a repeated name.
     names = [re.sub(r"(\.\d+)\.\d+$", r"\1", str(label)) for label in columns[probes]]

@@ -38,15 +38,16 @@ class Table:
 def frame_values(frame: pd.DataFrame, name: str, keep_float32: bool = False) -> Floats:
     """The numbers in a frame, with NaN for those that are missing. Text is refused."""
     dtypes = frame.dtypes.tolist()
-    if keep_float32 and set(dtypes) == {np.dtype(np.float32)}:
+    kinds = set(dtypes)
+    if keep_float32 and kinds == {np.dtype(np.float32)}:
         return frame.to_numpy()
-    doubtful = {dtype for dtype in set(dtypes) if dtype.kind not in "biuf"}
+    doubtful = {dtype for dtype in kinds if dtype.kind not in "biuf"}
     if doubtful:
         for position, dtype in enumerate(dtypes):
             if dtype in doubtful:
                 diagnosis.refuse_text(frame, position, name)
         frame = frame.astype(object).where(frame.notna(), np.nan)
-    if all(isinstance(dtype, np.dtype) for dtype in set(dtypes)):
+    if all(isinstance(dtype, np.dtype) for dtype in kinds):
         return frame.to_numpy(np.float64)
     return frame.to_numpy(np.float64, na_value=np.nan)
 

@@ -100,7 +100,7 @@ def as_cohort(data: Any, type: str, name: str, trained: Labels = None) -> Cohort
         warn_of_strays(*where, y.values, y.columns)
     elif len((classes := as_classes(data["y"])).levels) < len(classes.codes):  # else refused
         warn_of_odd_classes(classes, f"{name}['y']")
-        warn_of_strays(*where, classes.as_numbers(), are_classes=True)
+        warn_of_strays(*where, classes.codes)
     return cohort
 
 
