@@ -19,7 +19,7 @@ _SIGNS_OF_REPLICATES = ((0.3, 0.75, 0.5), (0.02, 0.05, 0.01))
 def warn_of_another_scale(new: Floats, mean: Floats, sd: Floats, name: str = "newx") -> None:
     """Warn if most new values are far from the training `mean` and `sd` of their columns."""
     mean, sd = np.asarray(mean), np.asarray(sd)
-    varying = np.flatnonzero(sd > 0)
+    varying = np.flatnonzero(sd > 1e-14 * np.abs(mean))
     if not (len(varying) and len(new)):
         return
     columns = varying[spaced(len(varying), _PROBES)]
