@@ -1,75 +1,94 @@
 """Run tasks on the joblib backend that the user selected, such as a Dask cluster."""
 
-import pickle
 import secrets
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from itertools import chain, islice
+from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from splsr._base import parameters
+from splsr._core import interrupt
 from splsr._runtime.blas_threads import one_blas_thread
+from splsr._runtime.parcels import Parcel
+from splsr._runtime.threads import AHEAD, Outcome, perform
 
-Outcome = TypeVar("Outcome")
-
-_ALIGNMENT = 16
 _MOST_SENDINGS = 3
+# Why Dask cancels a task when all copies of an input are gone. Any other reason is someone's wish.
+_DATA_LOST = ("lost dependencies", "already forgotten")
 
 
 def _is_dask(backend: Any) -> bool:
     return hasattr(backend, "client") and hasattr(backend, "submit_kwargs")
 
 
-def _in_dask_task() -> bool:
-    from distributed import get_worker
-
+def in_dask_task() -> bool:
+    """Whether this thread is running a task for a Dask worker."""
+    get_worker = getattr(sys.modules.get("distributed"), "get_worker", None)
     try:
-        get_worker()
+        return get_worker is not None and get_worker() is not None
     except ValueError:
         return False
-    return True
 
 
 def selected_backend() -> Any:
     """The backend of an enclosing `joblib.parallel_config`; None if threads will do."""
-    joblib = sys.modules.get("joblib")
-    if joblib is None:
+    parallel = getattr(sys.modules.get("joblib"), "parallel", None)
+    if parallel is None:
         return None
-    backend, _ = joblib.parallel.get_active_backend(prefer="threads")
+    backend, _ = parallel.get_active_backend(prefer="threads")
     if getattr(backend, "supports_sharedmem", False):
         return None
     # A task that waited for tasks of its own could hold the only thread that would run them.
-    return None if _is_dask(backend) and _in_dask_task() else backend
-
-
-@dataclass(frozen=True, eq=False)
-class _Parcel:
-    """Carries a value unchanged: Dask would take lists apart and leave arrays at odd addresses."""
-
-    contents: Any
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        buffers: list[pickle.PickleBuffer] = []
-        outline = pickle.dumps(self.contents, protocol=5, buffer_callback=buffers.append)
-        return _unpack, (outline, [np.frombuffer(buffer.raw(), np.uint8) for buffer in buffers])
-
-
-def _unpack(outline: bytes, buffers: list[NDArray[np.uint8]]) -> _Parcel:
-    # The kernels assume aligned values, and BLAS rounds differently on others.
-    aligned = [part.copy() if part.ctypes.data % _ALIGNMENT else part for part in buffers]
-    return _Parcel(pickle.loads(outline, buffers=aligned))
+    return None if _is_dask(backend) and in_dask_task() else backend
 
 
 def _run_remotely(work: Callable[..., Outcome], task: Any, *shared: Any) -> Outcome:
     with one_blas_thread():
-        return work(task, *shared)
+        return perform(work, task, shared)
 
 
-def _run_parcels(*parcels: _Parcel) -> _Parcel:
-    return _Parcel(_run_remotely(*(parcel.contents for parcel in parcels)))
+class _Unwanted:
+    """Like an event, set once nobody waits for the running Dask task, which Dask cannot stop."""
+
+    def __init__(self) -> None:
+        from distributed import get_worker
+
+        worker = get_worker()
+        self._task = worker.state.tasks[worker.get_current_task()]
+
+    def is_set(self) -> bool:
+        return bool(self._task.state == "cancelled")
+
+
+def _run_parcels(*parcels: Parcel) -> Parcel:
+    watched = interrupt.watch(_Unwanted())
+    try:
+        return Parcel(_run_remotely(*(parcel.contents for parcel in parcels)))
+    except KeyboardInterrupt:  # it would end the worker
+        raise CancelledError from None
+    finally:
+        interrupt.watch(watched)
+
+
+def _allowed_threads(backend: Any) -> dict[str, int]:
+    """The threads of each worker that the user's `workers=` and `resources=` allow."""
+    options, workers = backend.submit_kwargs, backend.client.scheduler_info(n_workers=-1)["workers"]
+    anywhere = options.get("workers") is None or options.get("allow_other_workers")
+    named, needs = set(parameters.one_or_several(options.get("workers"))), options.get("resources")
+    allowed = {
+        address: worker["nthreads"]
+        for address, worker in workers.items()
+        if anywhere or named & {address, address.split("//")[-1], worker["host"], worker["name"]}
+        if all(worker["resources"].get(kind, 0) >= need for kind, need in (needs or {}).items())
+    }
+    if workers and not allowed:
+        raise ValueError(
+            "no Dask worker meets the `workers=` or `resources=` given to parallel_config. "
+            f"The workers are {', '.join(workers)}"
+        )
+    return allowed
 
 
 class Remote:
@@ -79,64 +98,75 @@ class Remote:
         # By identity. The value is kept too, so that its id cannot pass to another.
         self._sent: dict[int, tuple[Any, Any]] = {}
 
-    def run(
-        self,
-        work: Callable[..., Outcome],
-        tasks: Sequence[Any],
-        shared: Sequence[Any],
-        n_core: int | None,
-    ) -> Iterator[Outcome]:
-        """Yield `work(task, *shared)` for each task, in order."""
-        from joblib import Parallel, delayed, parallel
-
-        backend, configured_jobs = parallel.get_active_backend()
-        if _is_dask(backend):
-            yield from self._run_on_dask(backend, work, tasks, shared)
-            return
-        streams = getattr(backend, "supports_return_generator", False)
-        pool = Parallel(
-            n_core or configured_jobs or -1, return_as="generator" if streams else "list"
-        )
-        yield from pool(delayed(_run_remotely)(work, task, *shared) for task in tasks)
-
-    def _send(self, client: Any, shared: Sequence[Any]) -> list[Any]:
-        """A future for each shared value, which every worker then holds."""
-        new = {id(value): value for value in shared if id(value) not in self._sent}
-        if new:
-            parcels = [_Parcel(value) for value in new.values()]
-            futures = client.scatter(parcels, broadcast=True, hash=False)
-            self._sent.update(zip(new, zip(new.values(), futures, strict=True), strict=True))
-        return [self._sent[id(value)][1] for value in shared]
-
-    def _run_on_dask(
+    def each(
         self,
         backend: Any,
         work: Callable[..., Outcome],
-        tasks: Sequence[Any],
+        tasks: Iterator[Any],
+        shared: Sequence[Any],
+        n_core: int | None,
+    ) -> Generator[Outcome]:
+        """Yield `work(task, *shared)` for each task, in order."""
+        from joblib import Parallel, delayed, effective_n_jobs, parallel
+
+        if _is_dask(backend):
+            yield from self._on_dask(backend, work, tasks, shared)
+            return
+        # In rounds: joblib would draw tasks on a thread of its own, however many outcomes wait.
+        n_jobs = n_core or parallel.get_active_backend()[1] or -1
+        with Parallel(n_jobs) as pool:
+            while some := list(islice(tasks, AHEAD * effective_n_jobs(n_jobs))):
+                yield from pool(delayed(_run_remotely)(work, task, *shared) for task in some)
+
+    def _send(self, backend: Any, shared: Sequence[Any]) -> list[Any]:
+        """A future for each shared value, which every allowed worker then holds."""
+        backend.effective_n_jobs(-1)  # waits for a worker, or says that there is none
+        new = {id(value): value for value in shared if id(value) not in self._sent}
+        if new:
+            parcels = [Parcel(value) for value in new.values()]
+            is_restricted = backend.submit_kwargs.keys() & {"workers", "resources"}
+            workers = list(_allowed_threads(backend)) if is_restricted else None
+            futures = backend.client.scatter(parcels, workers, broadcast=True, hash=False)
+            self._sent.update(zip(new, zip(new.values(), futures, strict=True), strict=True))
+        return [self._sent[id(value)][1] for value in shared]
+
+    def _on_dask(
+        self,
+        backend: Any,
+        work: Callable[..., Outcome],
+        tasks: Iterator[Any],
         shared: Sequence[Any],
     ) -> Iterator[Outcome]:
         # Not through joblib, which would send x with every task unless it were a bare array, and
         # then to one worker only, whose death would end the run.
-        done = 0
-        for _ in range(_MOST_SENDINGS):
-            backend.effective_n_jobs(-1)  # waits for a worker, or says that there is none
-            held, futures = self._send(backend.client, shared), []
+        in_flight: deque[tuple[Any, Any]] = deque()  # tasks and their futures
+        sendings = 0
+        while sendings < _MOST_SENDINGS:
+            tasks = chain([task for task, _ in in_flight], tasks)
+            in_flight.clear()
+            held, sendings = self._send(backend, shared), sendings + 1
             try:
-                for task in tasks[done:]:
-                    key = f"splsr-{secrets.token_hex(16)}"
-                    arguments = _Parcel(work), _Parcel(task), *held
-                    options = backend.submit_kwargs | {"key": key}
-                    futures.append(backend.client.submit(_run_parcels, *arguments, **options))
-                for future in futures:
-                    yield future.result().contents
-                    done += 1
-                return
-            except CancelledError:  # how Dask reports that all copies of an input are gone
+                while True:
+                    # Workers come and go, so they are counted again and again.
+                    room = AHEAD * max(sum(_allowed_threads(backend).values()), 1) - len(in_flight)
+                    for task in islice(tasks, max(room, 0)):
+                        arguments = Parcel(work), Parcel(task), *held
+                        options = backend.submit_kwargs | {"key": f"splsr-{secrets.token_hex(16)}"}
+                        future = backend.client.submit(_run_parcels, *arguments, **options)
+                        in_flight.append((task, future))
+                    if not in_flight:
+                        return
+                    yield in_flight[0][1].result().contents
+                    in_flight.popleft()[1].release()
+                    sendings = 1
+            except CancelledError as error:
+                if getattr(error, "reason", None) not in _DATA_LOST:
+                    raise
                 self._sent.clear()
             finally:
-                for future in futures:
+                for _, future in in_flight:
                     future.release()
         raise RuntimeError(
-            f"the Dask cluster lost the data or cancelled the tasks {_MOST_SENDINGS} times. "
+            f"the Dask cluster lost the data {_MOST_SENDINGS} times in a row. "
             "Its workers may be running out of memory: each needs room for a copy of x"
         )

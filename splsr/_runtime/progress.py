@@ -1,9 +1,10 @@
 """A progress bar that appears only once the work has proved long."""
 
 import sys
-import threading
 import time
 from typing import Any
+
+from splsr._runtime.forks import no_fork
 
 _QUIET_SECONDS = 1.0
 
@@ -13,29 +14,42 @@ def _is_watched() -> bool:
 
 
 class Progress:
-    """Counts finished tasks. `show` is True, False, or None for long work that someone watches."""
+    """Counts finished tasks. `show` is True, False, or None for long work that someone watches.
+
+    Only the thread that made the call may use it: it may hold a lock that writing needs.
+    """
 
     def __init__(self, total: int, title: str, show: bool | None) -> None:
         self._total, self._title, self._done = total, title, 0
-        self._enabled = _is_watched() if show is None else show
-        self._opens_at = time.monotonic() + (0 if show else _QUIET_SECONDS)
-        self._lock = threading.Lock()
+        self._opens_late = show is None and _is_watched()
+        self._began = time.monotonic()
         self._bar: Any = None
+        if show:
+            self._open()
+
+    def _open(self) -> None:
+        from tqdm import tqdm
+
+        # Outcomes come in bursts, so the time left rests on the mean pace since the start.
+        # With miniters set, tqdm's own thread never redraws the bar.
+        with no_fork:
+            self._bar = tqdm(total=self._total, desc=self._title, smoothing=0, miniters=1)
+            waited = time.monotonic() - self._began
+            self._bar.start_t -= waited
+            self._bar.last_print_t -= waited
+            self._bar.update(self._done)
 
     def advance(self) -> None:
-        """Count one task, from any thread."""
-        if not self._enabled:
-            return
-        with self._lock:
-            self._done += 1
-            if self._bar is not None:
+        """Count one task."""
+        self._done += 1
+        if self._bar is not None:
+            with no_fork:
                 self._bar.update()
-            elif time.monotonic() >= self._opens_at:
-                from tqdm import tqdm
-
-                self._bar = tqdm(total=self._total, initial=self._done, desc=self._title)
+        elif self._opens_late and time.monotonic() - self._began >= _QUIET_SECONDS:
+            self._open()
 
     def close(self) -> None:
         """Finish the bar, if there is one."""
         if self._bar is not None:
-            self._bar.close()
+            with no_fork:
+                self._bar.close()

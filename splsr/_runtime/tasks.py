@@ -1,26 +1,33 @@
-"""Run independent tasks, such as folds and bootstrap replicates, on all cores."""
+"""Run independent tasks, such as folds and bootstrap replicates, on all cores or a cluster."""
 
-import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
-from functools import cache
-from typing import Any, TypeVar
+from numbers import Real
+from typing import Any
 
 from splsr._base import parameters
-from splsr._core import interrupt
 from splsr._runtime import cluster
-from splsr._runtime.blas_threads import one_blas_thread
+from splsr._runtime.cores import fair_share, usable_cores
 from splsr._runtime.progress import Progress
+from splsr._runtime.threads import Outcome, in_task, outcomes_on_threads
 
-Outcome = TypeVar("Outcome")
+
+def on_threads(work: Callable[[int], object], count: int, n_threads: int) -> None:
+    """Call `work(0)` to `work(count - 1)` on that many threads, whatever the backend.
+
+    For the parts of one fit, which may write to arrays that they share.
+    """
+    list(outcomes_on_threads(work, iter(range(count)), (), max(min(n_threads, count), 1)))
 
 
-@cache
-def usable_cores() -> int:
-    """The cores that this process may use, given its affinity and any container limit."""
-    from joblib import cpu_count
-
-    return int(cpu_count())
+def _checked_cores(n_core: Any) -> int | None:
+    if n_core is None:
+        return None
+    if isinstance(n_core, Real) and n_core < 0 and float(n_core).is_integer():
+        # As in joblib: -1 is all cores, and -2 all but one.
+        return None if n_core == -1 else max(usable_cores() + 1 + int(float(n_core)), 1)
+    return parameters.integer(n_core, "n_core", why="or None or -1, for all cores")
 
 
 @dataclass(frozen=True)
@@ -32,15 +39,13 @@ class Workers:
     _remote: cluster.Remote = field(default_factory=cluster.Remote, init=False, repr=False)
 
     def __post_init__(self) -> None:
-        if self.n_core is not None:
-            count = parameters.integer(self.n_core, "n_core", why="or None, for all cores")
-            object.__setattr__(self, "n_core", count)
+        object.__setattr__(self, "n_core", _checked_cores(self.n_core))
         if self.progress is not None:
             parameters.flag(self.progress, "progress")
 
     def thread_count(self, n_tasks: int) -> int:
         """How many of that many tasks run at once on this machine."""
-        return max(min(self.n_core or usable_cores(), n_tasks), 1)
+        return 1 if n_tasks <= 1 or in_task() else min(self.n_core or fair_share(), n_tasks)
 
     def run(
         self,
@@ -55,69 +60,32 @@ class Workers:
         that it finds, warnings included, draws no random numbers and writes to nothing shared.
         Large arrays belong in `shared`, which a cluster sends to each worker once, however
         many runs they serve. They must not change between runs.
+
+        A run inside a task stays on that task's thread, and shows no bar.
         """
-        progress = Progress(len(tasks), title, self.progress)
-        try:
-            if cluster.selected_backend() is None:
-                with one_blas_thread():
-                    count = self.thread_count(len(tasks))
-                    return _run_on_threads(work, tasks, shared, count, progress)
-            outcomes = []
-            for outcome in self._remote.run(work, tasks, shared, self.n_core):
-                outcomes.append(outcome)
+        return list(self.each(work, tasks, shared, title, total=len(tasks)))
+
+    def each(
+        self,
+        work: Callable[..., Outcome],
+        tasks: Iterable[Any],
+        shared: Sequence[Any] = (),
+        title: str = "folds",
+        *,
+        total: int,
+    ) -> Generator[Outcome]:
+        """Like `run`, but yield the outcomes in order, with only a few tasks in flight.
+
+        The `total` tasks are drawn on the calling thread as they are needed. The threads and the
+        limit on BLAS last until the generator ends, so loop over it directly, or close it.
+        """
+        nested = in_task()
+        if nested or (backend := cluster.selected_backend()) is None:
+            outcomes = outcomes_on_threads(work, iter(tasks), shared, self.thread_count(total))
+        else:
+            outcomes = self._remote.each(backend, work, iter(tasks), shared, self.n_core)
+        show = False if nested else self.progress
+        with closing(Progress(total, title, show)) as progress, closing(outcomes):
+            for outcome in outcomes:
                 progress.advance()
-            return outcomes
-        finally:
-            progress.close()
-
-
-def _run_on_threads(
-    work: Callable[..., Outcome],
-    tasks: Sequence[Any],
-    shared: Sequence[Any],
-    n_threads: int,
-    progress: Progress,
-) -> list[Outcome]:
-    # The caller takes tasks too: an executor's hand-overs cost as much as a small fold.
-    outcomes: list[Any] = [None] * len(tasks)
-    failures: dict[int, BaseException] = {}
-    waiting = iter(range(len(tasks)))
-    lock, cancelled = threading.Lock(), threading.Event()
-
-    def take_tasks() -> None:
-        while not (failures or cancelled.is_set()):
-            with lock:
-                position = next(waiting, None)
-            if position is None:
-                return
-            try:
-                outcomes[position] = work(tasks[position], *shared)
-                progress.advance()
-            except Exception as error:
-                failures[position] = error
-
-    def assist() -> None:
-        interrupt.watch(cancelled)
-        try:
-            take_tasks()
-        except BaseException as error:
-            failures[len(tasks)] = error
-
-    assistants = [threading.Thread(target=assist, daemon=True) for _ in range(n_threads - 1)]
-    try:
-        for thread in assistants:
-            thread.start()
-        take_tasks()
-        for thread in assistants:
-            while thread.is_alive():
-                thread.join(0.1)  # an untimed wait hides Ctrl-C on Windows
-    except BaseException:
-        cancelled.set()
-        for thread in assistants:
-            if thread.is_alive():
-                thread.join()
-        raise
-    if failures:
-        # Tasks start in order, so this is the error that one thread would have met.
-        raise failures[min(failures)]
-    return outcomes
+                yield outcome

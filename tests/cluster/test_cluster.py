@@ -1,14 +1,17 @@
 import inspect
+import operator
 import os
 import time
+from concurrent.futures import CancelledError
 
-import dask
+import dask.sizeof
 import joblib
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, Event, Future, LocalCluster, get_task_stream
 
 import splsr
+from splsr._runtime.parcels import Parcel
 from splsr._runtime.tasks import Workers
 from support import cluster as remote
 from support.resampling import RESAMPLERS
@@ -42,8 +45,8 @@ def client(two_workers):
     return two_workers
 
 
-def on_dask():
-    return joblib.parallel_config(backend="dask", wait_for_workers_timeout=120)
+def on_dask(**options):
+    return joblib.parallel_config(backend="dask", wait_for_workers_timeout=120, **options)
 
 
 def worker_ids(client):
@@ -60,11 +63,11 @@ def test_every_function_that_takes_n_core_is_tried():
 
 
 @each_resampler
-def test_the_cluster_gives_the_local_numbers(client, resample, monkeypatch):
+def test_the_cluster_gives_the_local_numbers(client, resample):
     local = resample()
-    monkeypatch.delattr("splsr._runtime.tasks._run_on_threads")
-    with on_dask():
+    with on_dask(), get_task_stream(client) as ran:
         assert_same(resample(), local)
+    assert any(task["key"].startswith("splsr") for task in ran.data)
 
 
 @each_resampler
@@ -122,6 +125,61 @@ def test_a_call_inside_a_task_stays_on_its_worker(client):
         found = joblib.Parallel()(joblib.delayed(remote.nested_process_ids)() for _ in range(4))
     assert all(inner == [outer] * 3 for outer, inner in found)
     assert os.getpid() not in dict(found)
+
+
+def test_a_run_inside_a_task_stays_on_its_thread(client):
+    with on_dask():
+        assert Workers().run(remote.threads_of_a_nested_run, range(3)) == [1] * 3
+
+
+def test_a_function_from_a_script_travels(client):
+    with on_dask():
+        assert Workers().run(lambda task, loss: loss(task), [1, 2], [lambda v: -v]) == [-1, -2]
+
+
+@pytest.mark.parametrize("backend", ["dask", "loky"])
+def test_tasks_are_drawn_as_they_are_needed(client, backend):
+    tasks = iter(range(30))
+    with joblib.parallel_config(backend=backend):
+        for done, outcome in enumerate(Workers(2).each(pow, tasks, [2], total=30)):
+            assert outcome == done**2
+            assert 30 - operator.length_hint(tasks) <= done + 8
+    assert done == 29
+
+
+def test_dask_knows_the_size_of_the_data():
+    assert 8e6 < dask.sizeof.sizeof(Parcel({"x": [np.zeros((1000, 1000))]})) < 8.01e6
+
+
+@pytest.mark.parametrize("spelling", ["address", "name"])
+def test_data_and_tasks_go_only_to_the_workers_named(client, spelling, tmp_path):
+    address, worker = max(client.scheduler_info()["workers"].items())
+    traced, chosen = remote.Traced(tmp_path / "arrivals"), client.run(os.getpid)[address]
+    with on_dask(workers=[address if spelling == "address" else worker["name"]]):
+        assert Workers().run(remote.process_id, range(4), [traced]) == [chosen] * 4
+    assert traced.arrivals() == [chosen]
+
+
+def test_workers_that_do_not_exist_are_refused(client):
+    with on_dask(workers="nobody"), pytest.raises(ValueError, match="no Dask worker meets"):
+        Workers().run(remote.echo, [1], [2])
+
+
+def test_a_running_task_stops_when_nobody_waits_for_it(client):
+    before = worker_ids(client)
+    with on_dask(), pytest.raises(ValueError, match="the first task"):
+        Workers().run(remote.fail_or_run_on, range(2))
+    assert Event("stopped").wait(60)
+    assert worker_ids(client) == before
+
+
+def test_cancelled_tasks_are_not_sent_again(client):
+    with on_dask():
+        outcomes = Workers().each(remote.process_id, range(20), total=20)
+        next(outcomes)
+        client.cancel([Future(key, client) for key in list(client.futures)])
+        with pytest.raises(CancelledError):
+            list(outcomes)
 
 
 def test_data_lost_between_runs_are_sent_again(client, tmp_path):

@@ -1,12 +1,14 @@
 """What the tests run on their Dask workers, which must be able to import it."""
 
 import os
+import threading
 import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from distributed import WorkerPlugin
+from distributed import Event, WorkerPlugin
 
+from splsr._core import interrupt
 from splsr._runtime.tasks import Workers
 
 
@@ -46,6 +48,25 @@ def fail_if_odd(task):
 
 def nested_process_ids():
     return os.getpid(), Workers().run(process_id, range(3))
+
+
+def threads_of_a_nested_run(task):
+    inner = Workers(3).run(lambda _: threading.current_thread(), range(9))
+    return len({threading.current_thread(), *inner})
+
+
+def fail_or_run_on(task):
+    if task == 0:
+        Event("started").wait(60)
+        raise ValueError("the first task")
+    Event("started").set()
+    try:
+        for _ in range(12_000):
+            interrupt.raise_if_cancelled()
+            time.sleep(0.01)
+    except KeyboardInterrupt:
+        Event("stopped").set()
+        raise
 
 
 class DieMidRun(WorkerPlugin):
