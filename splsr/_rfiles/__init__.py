@@ -1,3 +1,5 @@
 """Read R's own files."""
 
-__all__: list[str] = []
+from splsr._rfiles.reader import read_r
+
+__all__ = ["read_r"]

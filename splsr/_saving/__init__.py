@@ -12,7 +12,8 @@ from splsr._saving.encode import Encoder
 __all__ = ["load", "save"]
 
 
-def _as_path(path: Any) -> Path:
+def as_path(path: Any) -> Path:
+    """Check a file name."""
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a file name or a Path, not {type(path).__name__}")
     return Path(path).expanduser()
@@ -41,7 +42,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
             "save(result, path) takes the result of a splsr fit or cross-validation first, "
             f"not {type(result).__name__}"
         )
-    target, encoder = _as_path(path), Encoder()
+    target, encoder = as_path(path), Encoder()
     contents = {"result": encoder.value(result), "labels": encoder.labels}
     archive.write(target, contents, encoder.arrays)
 
@@ -70,5 +71,5 @@ def load(path: str | os.PathLike[str]) -> Any:
     --------
     save : Write such a file.
     """
-    with archive.read(_as_path(path)) as opened:
+    with archive.read(as_path(path)) as opened:
         return Decoder(opened).result()
