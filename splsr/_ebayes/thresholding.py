@@ -4,7 +4,8 @@ import numpy as np
 
 from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Labelled
-from splsr._base.results import Result, result
+from splsr._base.results import result
+from splsr._base.slim import Slimmable
 from splsr._core.ebayes import posterior
 from splsr._ebayes import arguments, likelihood, rules
 from splsr._ebayes.arguments import Values
@@ -15,7 +16,7 @@ MAD_TO_SD = 1.4826
 
 
 @result
-class EbayesFit(Result):
+class EbayesFit(Slimmable):
     """What ``ebayesthresh(..., verbose=True)`` found.
 
     Attributes
@@ -54,10 +55,13 @@ class EbayesFit(Result):
     sdev: Labelled
     threshrule: str
 
+    _per_sample = ("muhat", "x")
+
     def _summary(self) -> list[str]:
+        count = "" if self.x is None else f" of {np.size(self.x)} values"
         rate = "" if self.a is None else f", a = {self.a:.4g}"
         lines = [
-            f"Empirical Bayes thresholding of {np.size(self.x)} values",
+            f"Empirical Bayes thresholding{count}",
             f"{self.prior} prior: w = {self.w:.4g}{rate}",
             f"sdev {_span(self.sdev)}, threshold {_span(self.threshold_origscale)}",
         ]

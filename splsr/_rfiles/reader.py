@@ -1,16 +1,14 @@
 """Open an .rds or .RData file, and convert each object by its R class."""
 
 import os
-import warnings
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from splsr._base import parameters
 from splsr._base.errors import listed
-from splsr._base.optional import require
 from splsr._rfiles.fits import FITS
 from splsr._rfiles.objects import RObject, UnsupportedError
+from splsr._rfiles.parsing import parsed
 from splsr._rfiles.tables import as_array, as_frame
 from splsr._saving import as_path
 
@@ -29,21 +27,6 @@ def _converted(item: RObject) -> Any:
     # A key for every item: its position, if its name is missing or taken.
     keys = [name if name and names.index(name) == i else i for i, name in enumerate(names)]
     return dict(zip(keys, values, strict=True))
-
-
-def _parsed(path: Path) -> RObject:
-    parser, content = require("rdata.parser", "datasets"), path.read_bytes()
-    try:
-        with warnings.catch_warnings(action="ignore"):  # of suffixes, and of parts that we skip
-            file = parser.parse_data(content)
-    except MemoryError:
-        raise
-    except Exception as error:
-        raise ValueError(
-            f"{path} is not a file that R's saveRDS or save wrote, or it is damaged, or it holds "
-            f"something that the rdata package cannot parse ({type(error).__name__}: {error})"
-        ) from error
-    return RObject(file.object, file.extra.encoding or "utf-8", "the object")
 
 
 def _workspace(objects: dict[str, RObject], names: Any) -> dict[str, Any]:
@@ -88,7 +71,7 @@ def read_r(path: str | os.PathLike[str], *, names: str | Sequence[str] | None = 
     load : Read what `save` wrote.
     """
     file = as_path(path)
-    content = _parsed(file)
+    content = parsed(file)
     try:
         if content.is_workspace:
             return _workspace(content.variables(), names)

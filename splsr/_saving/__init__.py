@@ -4,7 +4,9 @@ import os
 from pathlib import Path
 from typing import Any
 
+from splsr._base import parameters
 from splsr._base.results import Result
+from splsr._base.slim import slimmed
 from splsr._saving import archive
 from splsr._saving.decode import Decoder
 from splsr._saving.encode import Encoder
@@ -19,7 +21,7 @@ def as_path(path: Any) -> Path:
     return Path(path).expanduser()
 
 
-def save(result: Result, path: str | os.PathLike[str]) -> None:
+def save(result: Result, path: str | os.PathLike[str], *, data: bool = True) -> None:
     """Write a fit or a cross-validation result to a file that later releases can open.
 
     The file holds arrays and JSON, and no pickle. It appears whole or not at all: if saving
@@ -28,10 +30,18 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
     Parameters
     ----------
     result : result object
-        What a fitting or tuning function returned. A fit that keeps its training data, as R's
-        do, takes them into the file.
+        What a fitting or tuning function returned.
     path : str or Path
         The file to write or replace. No suffix is added; ``.splsr`` is the custom.
+    data : bool, default True
+        Whether a result that keeps its training data, as R's fits do, takes them into the file.
+        With False, the file holds what ``slim()`` leaves of the result and of those inside it:
+        it is small, and predicts new samples as before.
+
+    Raises
+    ------
+    TypeError
+        If a field holds something that only a pickle can, such as a scikit-learn object.
 
     See Also
     --------
@@ -43,14 +53,15 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
             f"not {type(result).__name__}"
         )
     target, encoder = as_path(path), Encoder()
-    contents = {"result": encoder.value(result), "labels": encoder.labels}
+    kept = result if parameters.flag(data, "data") else slimmed(result)
+    contents = {"result": encoder.value(kept), "labels": encoder.labels}
     archive.write(target, contents, encoder.arrays)
 
 
 def load(path: str | os.PathLike[str]) -> Any:
     """Read a result that `save` wrote.
 
-    A file cannot make this run code, or allocate much more memory than the file's size.
+    A file cannot make this run code, or take time or memory far beyond its size.
 
     Parameters
     ----------

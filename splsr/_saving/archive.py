@@ -18,8 +18,13 @@ from numpy.typing import NDArray
 from splsr._saving import versions
 
 MANIFEST = "splsr.json"
-PLAIN_KINDS = "biufcmMSU"  # NumPy's kinds whose bytes are the whole value
+_LONGEST_HEADER = 512  # bytes; Python's parser runs out of stack on some longer ones
 _FIRST_NAME_OFFSET = 30  # where a ZIP file has the name of its first member
+
+
+def is_plain(dtype: np.dtype[Any]) -> bool:
+    """Whether a value's bytes are the whole of it. NumPy crashes on a time unit of length 0."""
+    return np.datetime_data(dtype)[1] > 0 if dtype.kind in "mM" else dtype.kind in "biufcSU"
 
 
 class RefusedFileError(ValueError):
@@ -90,8 +95,8 @@ class Archive:
         with self._members.open(info) as member:
             if npy.read_magic(member) != (1, 0):
                 raise ValueError(f"{info.filename} is not in version 1.0 of NumPy's format")
-            shape, _, dtype = npy.read_array_header_1_0(member)
-            if dtype.kind not in PLAIN_KINDS or dtype.itemsize == 0:
+            shape, _, dtype = npy.read_array_header_1_0(member, max_header_size=_LONGEST_HEADER)
+            if not is_plain(dtype) or dtype.itemsize == 0:
                 raise ValueError(f"{info.filename} holds {dtype} values, not plain data")
             if math.prod(shape) * dtype.itemsize != info.file_size - member.tell():
                 raise ValueError(f"{info.filename} claims a shape that its data do not have")

@@ -15,7 +15,7 @@ from splsr._base.results import Result
 from splsr._saving import dtypes, versions
 from splsr._saving.archive import Archive, RefusedFileError
 from splsr._saving.encode import Node
-from splsr._saving.scalars import SCALARS
+from splsr._saving.scalars import SCALARS, is_quick_frequency
 
 _SPARSE_CLASSES = ("csr_array", "csc_array", "csr_matrix", "csc_matrix")
 
@@ -35,11 +35,14 @@ def _check_fields(cls: Any, given: versions.Fields) -> None:
 def _with_step(index: Any, step: Any) -> Any:
     """Give evenly spaced labels back their step."""
     if isinstance(step, int):
+        if index.dtype.kind != "i":
+            raise ValueError("it has a range of labels that are not whole numbers")
         start = int(index[0]) if len(index) else 0
         return pd.RangeIndex(start, start + step * len(index), step, name=index.name)
     if step and isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
         with suppress(ValueError):  # a calendar with holidays cannot be rebuilt from its name
-            return type(index)(index, freq=step)
+            if is_quick_frequency(step):
+                return type(index)(index, freq=step)
     return index
 
 
@@ -98,7 +101,10 @@ class Decoder:
         return dict(zip(self._each(node["keys"]), self._each(node["items"]), strict=True))
 
     def _scalar(self, node: Node) -> Any:
-        return SCALARS[node["name"]].build(*self._singles(node["parts"]))
+        scalar, parts = SCALARS[node["name"]], self._singles(node["parts"])
+        if not all(isinstance(*pair) for pair in zip(parts, scalar.types, strict=True)):
+            raise ValueError(f"it has a {node['name']} with parts of the wrong type")
+        return scalar.build(*parts)
 
     def _objects(self, node: Node) -> NDArray[Any]:
         return np.fromiter(self._each(node["items"]), object).reshape(node["shape"])
@@ -123,6 +129,10 @@ class Decoder:
 
     def _extension(self, node: Node) -> Any:
         items, dtype = self._singles(node["items"]), dtypes.dtype_named(node["dtype"])
+        # pandas would parse text as dates, or pad every item to the length of the longest.
+        is_text = dtypes.is_text(node["dtype"])
+        if any(item is not None and isinstance(item, str | bytes) != is_text for item in items):
+            raise ValueError(f"it has values that are not of their dtype, {node['dtype']}")
         return np.array(items, object) if dtype == np.object_ else pd.array(items, dtype)
 
     def _column(self, node: Node, index: pd.Index | None = None) -> Any:

@@ -28,6 +28,11 @@ def _text_dtype(storage: Any, missing: str) -> Any:
         return np.dtype(object)
 
 
+def is_text(name: str) -> bool:
+    """Whether the dtype of that name holds strings or bytes."""
+    return bool(re.match(r"text|(large_)?(string|utf8|str|binary)", name))
+
+
 def dtype_named(name: str) -> Any:
     """The dtype that `name_of` gave that name."""
     if text := _TEXT_NAME.fullmatch(name):

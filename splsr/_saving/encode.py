@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from splsr._base.results import Result
 from splsr._saving import dtypes
-from splsr._saving.archive import PLAIN_KINDS
+from splsr._saving.archive import is_plain
 from splsr._saving.scalars import SCALARS
 
 Node = dict[str, Any]
@@ -60,10 +60,10 @@ class Encoder:
         for name, scalar in SCALARS.items():
             if isinstance(value, scalar.cls):
                 return {"type": "scalar", "name": name, "parts": self._each(scalar.parts(value))}
-        raise TypeError(
-            f"{type(value).__name__} objects are not supported; if they are labels, convert them "
-            "to strings before fitting"
-        )
+        remedy = "use pickle to store this result"
+        if not (hasattr(value, "fit") or callable(value)):
+            remedy = f"if they are labels, convert them to strings before fitting; or {remedy}"
+        raise TypeError(f"{type(value).__name__} objects are not supported: {remedy}")
 
     def _result(self, result: Result) -> Node:
         cls: Any = type(result)
@@ -81,7 +81,7 @@ class Encoder:
     def _array(self, array: NDArray[Any]) -> Node:
         if array.dtype.kind in "OT":
             return {"type": "objects", "shape": array.shape, "items": self._each(array.flat)}
-        if array.dtype.kind not in PLAIN_KINDS or np.ma.isMaskedArray(array):
+        if not is_plain(array.dtype) or np.ma.isMaskedArray(array):
             raise TypeError("structured and masked arrays are not supported")
         self.arrays.append(array)
         return {"type": "array", "number": len(self.arrays) - 1}

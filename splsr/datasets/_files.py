@@ -2,6 +2,8 @@
 
 import hashlib
 import os
+import shutil
+import tempfile
 import tomllib
 import warnings
 from dataclasses import dataclass
@@ -56,13 +58,16 @@ def _download(source: Source, folder: Path) -> None:
             f"folder is read-only. Its address is {source.url}"
         )
     try:
-        pooch.retrieve(
-            source.url,
-            f"sha256:{source.sha256}",
-            fname=source.file,
-            path=folder,
-            downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS),
-        )
+        # pooch's file is private to its owner. A copy has the mode of any new file in the folder.
+        with tempfile.TemporaryDirectory(dir=folder, prefix=".splsr-") as staging:
+            private = pooch.retrieve(
+                source.url,
+                f"sha256:{source.sha256}",
+                fname=source.file,
+                path=staging,
+                downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS),
+            )
+            os.replace(shutil.copyfile(private, f"{private}.copy"), folder / source.file)
     except (OSError, ValueError) as error:  # pooch reports a wrong checksum as a ValueError
         raise ConnectionError(
             f"could not download {source.url} ({error}). To work offline, put {source.file} in "

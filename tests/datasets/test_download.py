@@ -1,4 +1,5 @@
 import hashlib
+import os
 import re
 import sys
 import threading
@@ -98,3 +99,16 @@ def test_a_missing_extra_is_named(server, monkeypatch):
     monkeypatch.setitem(sys.modules, "pooch", None)
     with pytest.raises(ImportError, match=r"pooch.*\[datasets\]"):
         datasets.load_polymer()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="has no file modes")
+@pytest.mark.parametrize(("umask", "mode"), [(0o022, 0o644), (0o007, 0o660)])
+def test_a_download_has_the_mode_of_any_new_file(server, umask, mode):
+    before = os.umask(umask)
+    try:
+        datasets.load_polymer()
+    finally:
+        os.umask(before)
+    assert [(file.name, file.stat().st_mode & 0o777) for file in server.folder.iterdir()] == [
+        ("polymer.dat", mode)
+    ]

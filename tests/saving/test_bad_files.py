@@ -1,9 +1,13 @@
 import io
 import json
+import os
 import pickle
 import struct
+import subprocess
+import sys
 import tracemalloc
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -106,7 +110,7 @@ def test_a_foreign_zip(path):
 @pytest.mark.parametrize(
     ("manifest", "message"),
     [
-        ({"format": 2, "labels": "another layout"}, "format 2, which is newer.*upgrade splsr"),
+        ({"format": 99, "labels": "another layout"}, "format 99, which is newer.*upgrade splsr"),
         ({"format": "1"}, "not a version number"),
         ({"result": holding(1, "builtins.print")}, "'builtins.print'.*does not know"),
         ({"result": holding(1) | {"fields": {}}}, "Holder lacks the fields 'value'"),
@@ -128,6 +132,58 @@ def test_wrong_contents(path, manifest, message):
     assert_refused(path, message)
 
 
+def scalar(name, *parts):
+    return {"type": "scalar", "name": name, "parts": list(parts)}
+
+
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [
+        (scalar("decimal", "1e30000"), "digits"),
+        (scalar("decimal", "1e-30000"), "digits"),
+        (scalar("Timestamp", "1e30000", None), "wrong type"),
+        (scalar("timedelta", scalar("decimal", "1"), 0, 0), "wrong type"),
+        (scalar("numpy", "<M8[0s]", "01" * 8), "plain data"),
+        ({"type": "extension", "dtype": "period[D]", "items": ["1e30000"]}, "not of their dtype"),
+        (
+            {"type": "extension", "dtype": "Int64", "items": ["1" * 3000] + [1] * 3000},
+            "their dtype",
+        ),
+    ],
+)
+def test_a_few_bytes_cannot_stand_for_much_work(path, value, message):
+    write(path, value)
+    assert_refused(path, message)
+
+
+def test_a_range_of_labels_starts_at_a_whole_number(path):
+    write(path, labels=[{"values": array(0), "name": None, "step": 1}], arrays=[npy([1e300])])
+    assert_refused(path, "not whole numbers")
+
+
+@pytest.mark.parametrize(("step", "kept"), [("100000B", None), ("100000s", "100000s")])
+def test_a_frequency_that_takes_long_to_check_is_dropped(path, step, kept):
+    labels = {"values": array(0), "name": None, "step": step}
+    write(path, {"type": "labels", "number": 0}, [npy(np.zeros(1, "M8[s]"))], labels=[labels])
+    assert splsr.load(path).value.freqstr == kept
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="limits memory")
+def test_random_damage_is_loaded_or_refused_within_the_caps(tmp_path):
+    script = Path(__file__).with_name("fuzz.py")
+    folders = [str(script.parents[1]), *filter(None, [os.environ.get("PYTHONPATH")])]
+    done = subprocess.run(
+        [sys.executable, "-P", script, "1", "1000"],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(folders)},
+        stdout=subprocess.PIPE,
+        check=True,
+    )
+    ends = json.loads(done.stdout)
+    assert ends["loaded"] > 20
+    assert ends["refused"] > 500
+
+
 def test_endless_nesting(path):
     with zipfile.ZipFile(path, "w") as members:
         members.writestr("splsr.json", "[" * 100_000)
@@ -141,9 +197,10 @@ def test_endless_nesting(path):
         (npy_header("<f8", (10**9,)) + bytes(8), "claims a shape"),
         (npy_header("<f8", (2**61, 8)), "claims a shape"),
         (npy_header("<U0", (10**9,)), "not plain data"),
+        (b"\x93NUMPY\x01\x00\x00\x20" + b"-" * 8191 + b"1", "is large"),
         (b"\x93NUMPY\x02\x00\xff\xff\xff\x7f", "version 1.0"),
     ],
-    ids=["pickled", "oversized", "overflowing", "zero width", "oversized header"],
+    ids=["pickled", "oversized", "overflowing", "zero width", "deep header", "oversized header"],
 )
 def test_false_arrays(path, content, message):
     write(path, array(0), [content])

@@ -9,7 +9,7 @@ newx <- simulate(12, "n")
 y <- x[, 1] - x[, 2] + rnorm(36)
 Y <- cbind(a = y, b = x[, 3] + rnorm(36))
 two <- as.numeric(y + 2 * rnorm(36) > 0)
-three <- as.numeric(cut(rank(y + 2 * rnorm(36)), 3)) - 1
+three <- as.numeric(cut(rank(y + 2 * rnorm(36)), c(0, 9, 20, 36))) - 1
 kind <- factor(c("low", "mid", "high")[three + 1], c("low", "mid", "high"))
 
 fits <- list(
@@ -17,7 +17,7 @@ fits <- list(
   bare = spls(unname(x), unname(y), 3, 0.99, scale.x = FALSE),
   several = spls(x, Y, 2, 0.6, fit = "kernelpls"),
   lda2 = splsda(x, two, 2, 0.6),
-  lda3 = splsda(x, kind, 2, 0.6, prior = c(0.7, 0.2, 0.1)),
+  lda3 = splsda(x, kind, 2, 0.6),
   logistic2 = splsda(unname(x), two, 2, 0.6, classifier = "logistic"),
   logistic3 = splsda(x, three, 2, 0.6, classifier = "logistic", scale.x = FALSE),
   sgpls2 = sgpls(x, two, 2, 0.6),
