@@ -111,7 +111,8 @@ def test_superpc_takes_a_data_list_as_it_is():
     x, y = workspace()["x"], np.exp(workspace()["y"] / 3)
     ours = splsr.superpc_train({"x": x.T, "y": y, "censoring_status": [1, 1, 0] * 12})
     theirs = splsr.superpc_train(splsr.read_r(FILES / "superpc.rds"))
-    pd.testing.assert_series_equal(theirs.feature_scores, ours.feature_scores)
+    assert_close(theirs.feature_scores, ours.feature_scores)
+    assert list(theirs.features) == list(x.columns)
 
 
 @pytest.mark.parametrize(
