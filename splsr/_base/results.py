@@ -13,31 +13,35 @@ Class = TypeVar("Class", bound=type)
 AFTER_A_DOT: dict[str, list[str]] = {}
 
 
-class Result:
-    """A frozen record of plain data, which is why it can be pickled and saved.
-
-    A field holds None, a number, a string, an array, a sparse matrix, a pandas object, another
-    result, or a list, tuple or dict of those. Class and field names are part of the file format.
-
-    ``result["eta.opt"]`` is ``result.eta_opt``, as R's ``result[["eta.opt"]]`` is.
-    """
-
-    kinds: ClassVar[dict[str, type["Result"]]] = {}
+class NamedFields:
+    """``record["eta.opt"]`` is ``record.eta_opt``, as R's ``record[["eta.opt"]]`` is."""
 
     def __getitem__(self, name: str) -> Any:
         if not isinstance(name, str):
             raise TypeError(f"a {type(self).__name__} is indexed by a field's name, not {name!r}")
         ours = name.replace(".", "_") + "_" * keyword.iskeyword(name)
-        public = (key for key in dir(self) if key[0] != "_" and not hasattr(Result, key))
+        public = (key for key in dir(self) if key[0] != "_" and key != "kinds")
         known = [key for key in public if not callable(getattr(type(self), key, None))]
         if ours not in known:
             close = get_close_matches(ours, known, cutoff=0.5) or known
             raise KeyError(f"{type(self).__name__} has no field {name!r}: try {listed(close, 30)}")
         return getattr(self, ours)
 
-    if not TYPE_CHECKING:  # which would let any misspelt attribute pass
+    if not TYPE_CHECKING:
         # Without this, `__getitem__` would make Python, NumPy and pandas take it for a sequence.
         __iter__ = None
+
+
+class Result(NamedFields):
+    """A frozen record of plain data, which is why it can be pickled and saved.
+
+    A field holds None, a number, a string, an array, a sparse matrix, a pandas object, another
+    result, or a list, tuple or dict of those. Class and field names are part of the file format.
+    """
+
+    kinds: ClassVar[dict[str, type["Result"]]] = {}
+
+    if not TYPE_CHECKING:  # which would let any misspelt attribute pass
 
         def __getattr__(self, name: str) -> Any:
             if name in AFTER_A_DOT and not hasattr(type(self), name):

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from splsr._base.arrays import Floats, Indices, Labelled, Mask
+from splsr._base.results import NamedFields
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Record:
+class Record(NamedFields):
     """Named tables that print as their shapes."""
 
     def __repr__(self) -> str:
@@ -66,6 +67,16 @@ class Cookie(Dataset):
     """
 
     train: Mask
+
+    @property
+    def NIR(self) -> pd.DataFrame:
+        """R's name for `x`."""
+        return self.x
+
+    @property
+    def constituents(self) -> Labelled:
+        """R's name for `y`."""
+        return self.y
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

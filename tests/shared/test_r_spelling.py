@@ -68,10 +68,16 @@ def test_properties_are_fields_but_methods_are_not():
         FIT["beta.hat"]
 
 
+def test_data_sets_answer_by_name_too():
+    data = splsr.datasets.load_example()
+    assert data["x"] is data.x
+    assert not np.iterable(data)
+
+
 def test_a_result_is_no_sequence():
     with pytest.raises(TypeError, match="by a field's name"):
         FIT[0]
-    assert not (np.iterable(FIT) or isinstance(FIT, Iterable) or pd.api.types.is_list_like(FIT))
+    assert not any([np.iterable(FIT), isinstance(FIT, Iterable), pd.api.types.is_list_like(FIT)])
     assert np.array([FIT, FIT]).shape == (2,)
     table = pd.DataFrame({"fit": FIT, "K": [1, 2]})
     assert table["fit"][1] is pd.Series([FIT])[0]
