@@ -17,7 +17,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_CAUTION = "not valid as tests: these variables were selected on the same data"
+_CAUTION = (
+    "not valid as tests: these variables were selected on the same data\n"
+    "use splsr.stability for variables, splsr.assess(..., permutations=) for the model"
+)
 
 
 class _NamedList(list[Labelled]):
@@ -109,6 +112,5 @@ class SplsCI(Result):
             f"{100 * self.coverage:g}% bootstrap intervals from {counted(self.B, 'replicate')}",
             f"{counted(total, 'coefficient')} of {counted(len(self.A), 'selected variable')}",
             f"intervals that span 0: {np.count_nonzero(self._spans_zero)}",
-            _CAUTION,
-            "use splsr.stability for variables, splsr.assess(..., permutations=) for the model",
+            *_CAUTION.splitlines(),
         ]

@@ -114,7 +114,10 @@ def name_ticks(axis: Axis, names: list[str], most: int = 30) -> None:
     if is_turned or len(shown) > 12:
         axis.set_tick_params(labelsize="small")
     if is_turned or side == 1:
-        make_room(ax, f"names {side}", 1 - side, _LETTER * (max(map(len, shown), default=0) - 6))
+        # Where the last row of panels is incomplete, two rows show their names.
+        times = 1 + (side == 0 and len(ax.figure.axes) % grid_shape(ax)[0] > 0)
+        letters = max(map(len, shown), default=0) - 6
+        make_room(ax, f"names {side}", 1 - side, times * _LETTER * letters)
 
 
 def name_points(ax: Axes, points: Floats, names: list[str]) -> None:

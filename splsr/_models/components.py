@@ -179,10 +179,24 @@ class ComponentFit(Slimmable):
         """Variables × components: each standardised column's regression on each score."""
         return labelled_components(self._reading()._loadings(), self._projector().names)
 
+    def _y_parts(self) -> Floats:
+        """The variance of y that each component adds, up to a factor."""
+        if self.reading is not None or (scores := self._least_squares_scores()) is None:
+            return self._reading()._explained()[:, 1]
+        projector = self._projector()
+        slopes = (self._slopes() * projector.scale[:, None])[projector.A]
+        fitted = scores @ np.linalg.lstsq(projector.weights, slopes, rcond=None)[0]
+        parts: Floats = np.square(orthonormal(scores).T @ fitted).sum(axis=1)
+        return parts
+
+    def _least_squares_scores(self) -> Floats | None:
+        """The scores that y was regressed on, which give VIP for a fit from splsr 0.1."""
+        return None
+
     @property
     def vip(self) -> Labelled:
         """Each variable's importance in the projection: 0 if unused, and 1 in the mean square."""
-        projector, explained = self._projector(), self._reading()._explained()[:, 1]
+        projector, explained = self._projector(), self._y_parts()
         # Orthogonalising any PLS's projection gives the weights that NIPALS would use.
         squares = projector.all_rows(np.square(orthonormal(projector.weights)) @ explained)
         return labelled(np.sqrt(len(squares) * ratio(squares, squares.sum())), projector.names)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from splsr._base import parameters
-from splsr._base.arrays import Data, Indices, Labelled
+from splsr._base.arrays import Data, Floats, Indices, Labelled
 from splsr._base.errors import counted
 from splsr._base.labels import (
     column_labels,
@@ -135,6 +135,14 @@ class PocreFit(ComponentFit):
             return self.scores.copy()
         return super()._scores(newx)
 
+    def _least_squares_scores(self) -> Floats | None:
+        return None if self.scores is None else np.asarray(self.scores)
+
+    @property
+    def x_loadings(self) -> Labelled:
+        """A copy of `theta`: each centred column's regression on each score."""
+        return self.theta.copy()
+
     def transform(self, newx: Data = None) -> Labelled:
         """Return the scores of samples on the components.
 
@@ -202,6 +210,8 @@ class PocreFit(ComponentFit):
         if len(panels) > 1 and ax is not None:
             raise ValueError("ax holds one panel: pass which=1 or which=2 with it")
         title = f"POCRE, λ = {self.lambda_:g}: {len(self.A)} of {self.p} variables"
+        if self.pvalue is not None and self.nCmp:
+            title += "\nits p-values are not valid tests: use assess(..., permutations=)"
         return draw_spikes(panels, labels, places, title, ax)
 
     def _summary(self) -> list[str]:

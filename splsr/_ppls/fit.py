@@ -12,12 +12,13 @@ from splsr._base.memory import require_memory
 from splsr._core.ppls import Factor
 from splsr._input.tables import Table, as_xy
 from splsr._input.weights import as_weights
+from splsr._models.reading import Reading, Samples, column_sd, read
 from splsr._models.standardize import warn_constant
 from splsr._ppls.naming import per_column
 from splsr._ppls.penalty import as_penalty
 from splsr._ppls.responses import public_path
 from splsr._ppls.result import PPLSFit
-from splsr._ppls.solver import Method, prepare, solve, warn_ran_out
+from splsr._ppls.solver import Method, Path, Training, prepare, solve, warn_ran_out
 from splsr._tuning.grids import component_count
 
 
@@ -122,6 +123,20 @@ def _as_blocks(blocks: Data, x: Table) -> Indices:
     return numbers
 
 
+def _reading(raw: Samples, training: Training, path: Path, is_scaled: bool) -> Reading:
+    """From `training.x`, which has the products of the standardised x but perhaps not its rows."""
+    unit = 1.0 if is_scaled else training.x_scale[0]
+    scores = training.x @ path.weights
+    loadings = (scores.T @ training.x).T * unit  # the scores have unit length
+    if raw.weights is not None or len(scores) != len(raw.x):
+        projection = path.weights / training.x_scale[:, None]
+        scores = raw.x @ projection - training.x_mean @ projection
+    total = len(scores) if raw.weights is None else raw.weights.sum()
+    sd = column_sd(training.x, np.full(len(training.x), 1 / (total - 1))) * unit
+    scale = training.x_scale if is_scaled else None
+    return read(raw, scores, x_sd=sd, loadings=loadings, scale=scale)
+
+
 def fit_checked(
     x: Table,
     y: Table,
@@ -148,6 +163,9 @@ def fit_checked(
     coefficients = path.coefficients(training.x_scale)
     intercept = training.y_mean - coefficients @ training.x_mean
     return PPLSFit(
+        reading=_reading(
+            Samples(x.values, y.values, weights, x.rows), training, path, method.scale
+        ),
         coefficients=public_path(coefficients, x.columns),
         intercept=by_component(intercept[:, 0], x.columns is not None) if q == 1 else intercept.T,
         projection=labelled_components(path.weights / training.x_scale[:, None], x.columns),

@@ -67,6 +67,9 @@ class PPLSFit(PathFit, ComponentFit):
     def _slope_names(self) -> Labels:
         return self.responses
 
+    def _least_squares_scores(self) -> Floats:
+        return np.eye(self.ncomp)  # only their products matter, and they are orthonormal
+
     def _selected(self) -> Indices:
         return np.flatnonzero(bare_path(self.coefficients)[-1].any(axis=0))
 

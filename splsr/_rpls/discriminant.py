@@ -43,6 +43,8 @@ class RplsdaFit(FactorFit, ScoreClassifier):
 
     def _summary(self) -> list[str]:
         title, *details = self._factor_summary("Regularized PLS discriminant analysis")
+        if self.scores is None and self.reading is None:
+            return [title, *details]
         n = self._n_samples() if self.scores is None else len(self.scores)
         return [title, self._classes_line(n), *details]
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from splsr._base.arrays import Data, Labelled
+from splsr._base.arrays import Data, Floats, Labelled
 from splsr._base.labels import labelled
 from splsr._base.results import result
 from splsr._input.tables import Table, as_xy
@@ -70,6 +70,9 @@ class RplsFit(FactorFit, LinearFit):
         if newx is None and self.fitted is not None:
             return self.fitted.copy()
         return super()._response(newx)
+
+    def _least_squares_scores(self) -> Floats | None:
+        return None if self.scores is None else np.asarray(self.scores)
 
     def _summary(self) -> list[str]:
         return self._factor_summary("Regularized PLS")

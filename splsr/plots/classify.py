@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from splsr._drawing.heat import draw_tuning_grid
-
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -37,7 +35,7 @@ def plot_scores(fit: Classifier, components: Any = None, ax: Axes | None = None)
 
 
 def plot_error_rates(cv: ErrorRates, ax: Axes | None = None) -> Axes:
-    """Draw cross-validated error rates as a heat map, with the optimum marked.
+    """Draw cross-validated error rates, with the optimum marked: ``cv.plot(ax)``.
 
     Parameters
     ----------
@@ -51,5 +49,4 @@ def plot_error_rates(cv: ErrorRates, ax: Axes | None = None) -> Axes:
     Axes
         The plot.
     """
-    rates, optimum = cv.fold_errors.mean(axis=0), (cv.eta_opt, cv.K_opt)
-    return draw_tuning_grid(rates, cv.eta, cv.K, optimum, "eta", "cross-validated error rate", ax)
+    return cv.plot(ax=ax)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from splsr._base.arrays import Data
-from splsr._drawing.heat import draw_tuning_grid
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,6 +72,4 @@ def plot_errors(cv: RplsCV, ax: Axes | None = None) -> Axes:
     Axes
         The plot.
     """
-    name, penalties = cv._penalties()
-    optimum = (penalties[cv._ranking()[0][0]], cv.K_opt)
-    return draw_tuning_grid(cv.mspemat, penalties, cv.K, optimum, name, cv.measure, ax)
+    return cv.plot(ax=ax)

@@ -9,7 +9,7 @@ import numpy as np
 from splsr._base import parameters
 from splsr._base.arrays import Data
 from splsr._base.labels import as_matrix, column_labels, row_labels, take
-from splsr._drawing.heat import draw_cells, draw_tuning_grid
+from splsr._drawing.heat import draw_cells
 from splsr._drawing.names import name_ticks, names_or_numbers, positions
 from splsr._drawing.panels import panel_grid
 from splsr._drawing.style import GREY, axes_or_new, colour, described, literal
@@ -44,7 +44,7 @@ def plot_path(fit: SplsFit, yvar: Any = 0, ax: Axes | None = None) -> Axes | Fig
 
 
 def plot_cv(cv: SplsCV, ax: Axes | None = None) -> Axes:
-    """Draw cross-validated errors as a heat map, with the optimum marked.
+    """Draw cross-validated errors, with the optimum marked: ``cv.plot(ax)``.
 
     Parameters
     ----------
@@ -58,10 +58,7 @@ def plot_cv(cv: SplsCV, ax: Axes | None = None) -> Axes:
     Axes
         The plot.
     """
-    name = "eta" if cv.fdr is None else "fdr"
-    optimum, errors = (getattr(cv, f"{name}_opt"), cv.K_opt), np.asarray(cv.mspemat)
-    label = "mean squared prediction error"
-    return draw_tuning_grid(errors, getattr(cv, name), cv.K, optimum, name, label, ax)
+    return cv.plot(ax=ax)
 
 
 def _pair(values: Any, name: str) -> list[Any]:
