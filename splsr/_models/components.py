@@ -153,13 +153,19 @@ class ComponentFit(Slimmable):
     def _reading(self) -> Reading:
         if (reading := self._reading_if_any()) is None:
             raise ValueError(
-                f"this {type(self).__name__} comes from splsr 0.1, which kept neither its training "
-                "data nor their variances: fit it again"
+                f"this {type(self).__name__} records neither its training data nor their "
+                "variances. If it comes from splsr 0.1 or from R, fit it again"
             )
         return reading
 
     def _kept_when_slim(self) -> dict[str, Any]:
         return {"reading": self._reading_if_any()}
+
+    def _is_slim(self) -> bool:
+        return bool(self._per_sample) and getattr(self, self._per_sample[0]) is None
+
+    def __repr__(self) -> str:
+        return super().__repr__() + "\n  slim: holds no training samples" * self._is_slim()
 
     def _n_samples(self) -> int:
         samples = self._training()

@@ -113,7 +113,10 @@ def orthonormal(columns: Floats, metric: Floats | None = None) -> Floats:
 def column_sd(centred: Floats, shares: Floats) -> Floats:
     """The standard deviations of centred columns, given `Samples.shares`."""
     with np.errstate(over="ignore"):
-        sd: Floats = np.sqrt(np.einsum("i,ij,ij->j", shares, centred, centred))
+        if (shares == shares[0]).all():  # two operands are quicker
+            sd: Floats = np.sqrt(shares[0] * np.einsum("ij,ij->j", centred, centred))
+        else:
+            sd = np.sqrt(np.einsum("i,ij,ij->j", shares, centred, centred))
     if 1e-120 < sd.max() < math.inf:
         return sd
     unit = unit_of(centred)

@@ -119,7 +119,9 @@ def fit_additive(
     heaviest = lambdas.max()
     shares = np.repeat(lambdas / (heaviest or 1), knots.sizes)
     factor = BandedPenalty(difference_band(knots.sizes, order) * shares).factor(heaviest)
-    linear = fit_checked(basis, y, factor, for_basis(method, knots, select), asked=asked)
+    linear = fit_checked(
+        basis, y, factor, for_basis(method, knots, select), asked=asked, readable=False
+    )
     return PPLSSplinesFit(
         lambda_=labelled(lambdas, x.columns),
         linear=linear,

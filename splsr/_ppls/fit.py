@@ -146,11 +146,13 @@ def fit_checked(
     *,
     asked: bool = False,
     report: bool = False,
+    readable: bool = True,
 ) -> PPLSFit:
     """Fit checked data.
 
     Warns of missing components if the user `asked` for their number, and with `report` of
     constant columns. A penalty gives those the coefficients that their neighbours suggest.
+    Only a `readable` fit records its explained variance and loadings.
     """
     (n, p), q = x.values.shape, y.values.shape[1]
     require_memory(2 * n * p + (q + 3) * p * method.ncomp, "a model for each number of components")
@@ -162,10 +164,9 @@ def fit_checked(
         warn_ran_out(path.count, method.ncomp)
     coefficients = path.coefficients(training.x_scale)
     intercept = training.y_mean - coefficients @ training.x_mean
+    raw = Samples(x.values, y.values, weights, x.rows)
     return PPLSFit(
-        reading=_reading(
-            Samples(x.values, y.values, weights, x.rows), training, path, method.scale
-        ),
+        reading=_reading(raw, training, path, method.scale) if readable else None,
         coefficients=public_path(coefficients, x.columns),
         intercept=by_component(intercept[:, 0], x.columns is not None) if q == 1 else intercept.T,
         projection=labelled_components(path.weights / training.x_scale[:, None], x.columns),

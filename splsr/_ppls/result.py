@@ -74,11 +74,15 @@ class PPLSFit(PathFit, ComponentFit):
         return np.flatnonzero(bare_path(self.coefficients)[-1].any(axis=0))
 
     def _projector(self) -> Projector:
-        mean, scale = np.asarray(self.meanx), None if self.reading is None else self.reading.scale
-        scale = np.ones(len(mean)) if scale is None else scale
-        weights = np.asarray(self.projection) * scale[:, None]
-        used = np.flatnonzero(weights.any(axis=1))
-        return Projector(row_labels(self.meanx), used, mean[used], scale, weights[used])
+        mean, weights, used = np.asarray(self.meanx), np.asarray(self.projection), self._selected()
+        scale = np.ones(len(mean))
+        if self.reading is not None and self.reading.scale is not None:
+            scale, weights = self.reading.scale, weights * self.reading.scale[:, None]
+        weights = weights if len(used) == len(mean) else weights[used]
+        return Projector(row_labels(self.meanx), used, mean[used], scale, weights)
+
+    def _is_slim(self) -> bool:
+        return self.reading is not None and self.reading.scores is None
 
     def coef(self, ncomp: int | None = None) -> Labelled:
         """Return the coefficients in the data's units.

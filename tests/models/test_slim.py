@@ -32,7 +32,7 @@ def test_a_slim_fit_predicts_and_reads_the_same(name, tmp_path):
     fit = fitted(name)
     slim = reloaded(fit.slim(), tmp_path)
     assert N in lengths_within(fit) - lengths_within(slim)
-    assert repr(slim) == repr(fit) == repr(slim.slim())
+    assert repr(slim) == repr(slim.slim()) == f"{fit}\n  slim: holds no training samples"
     assert_array_equal(fit.slim().predict(new), fit.predict(new))
     assert_array_equal(slim.transform(new), fit.transform(new))
     for reading in "explained_variance", "x_loadings", "vip":
