@@ -1,4 +1,4 @@
-"""Runs the iterations of `sgpls` on standardised data, for one fit or a whole grid."""
+"""Runs the iterations of `sgpls`, for one fit or a whole grid."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,15 @@ import numpy as np
 
 from splsr._base import parameters
 from splsr._base.arrays import Floats, Indices
-from splsr._core.classify import Leverages, Reweighting, WeightedSparsePLS, whiten
+from splsr._core.classify import (
+    Leverages,
+    Reweighting,
+    SharedColumns,
+    TrainingSet,
+    WeightedSparsePLS,
+    whiten,
+)
+from splsr._input.classes import against_baseline
 from splsr._models.standardize import Standardized, unit_if_extreme
 
 # The stopping rule has absolute constants, which suit data whose spread is within this factor of 1.
@@ -62,12 +70,24 @@ def union_of_active(contrasts: list[Contrast]) -> Indices:
     return np.unique(np.concatenate([contrast.active for contrast in contrasts]))
 
 
-def _leverages(x: Floats) -> Leverages | None:
+def _leverages(x: Floats, rows: Indices) -> Leverages | None:
     """None where [1 x] fits any response exactly, so that every leverage is 1."""
-    n, white = len(x), whiten(x)[2]
-    if white.shape[1] >= n - 1:
-        return None
+    n = len(rows)
+    # The first columns of wide data usually span everything, and the rest need not be copied.
+    for width in sorted({min(2 * n, x.shape[1]), x.shape[1]}):
+        white = whiten(x[rows, :width].astype(np.float64, copy=False))[2]
+        if white.shape[1] >= n - 1:
+            return None
     return Leverages(np.asfortranarray(np.c_[np.full(n, 1 / math.sqrt(n)), white]))
+
+
+@dataclass(frozen=True)
+class TrainingRows:
+    """Rows of x, which stand for their centred and, with `scaled`, standardised copy."""
+
+    x: SharedColumns
+    rows: Indices
+    scaled: bool
 
 
 class Solver:
@@ -75,26 +95,35 @@ class Solver:
 
     def __init__(
         self,
-        x: Standardized,
+        data: Standardized | TrainingRows,
         codes: Indices,
         n_classes: int,
         most_components: int,
         settings: Settings,
     ) -> None:
-        self._unit = unit_if_extreme(x.spread, _ORDINARY_SPREAD)
+        if isinstance(data, Standardized):
+            data = TrainingRows(
+                SharedColumns(data.values), np.arange(len(codes), dtype=np.intp), False
+            )
+        self._unit = 1.0 if data.scaled else unit_if_extreme(data.x.sd, _ORDINARY_SPREAD)
         self._n_contrasts = n_classes - 1
-        values = x.values if self._unit == 1 else x.values / self._unit
+        self._data = TrainingSet(data.x, data.rows, data.scaled, self._unit)
         self.iterations = Reweighting(
-            WeightedSparsePLS(values, most_components),
+            WeightedSparsePLS(self._data, most_components, self._n_contrasts),
             codes,
             n_classes,
-            _leverages(values) if settings.br and settings.ftype == "hat" else None,
+            _leverages(data.x.x, data.rows) if settings.br and settings.ftype == "hat" else None,
             settings.br,
             settings.eps,
             settings.denom_eps,
             settings.zero_eps,
             settings.maxstep,
         )
+
+    @property
+    def ran_out_of_steps(self) -> bool:
+        """Whether `maxstep` ended the last fit before it converged or repeated itself."""
+        return not (self.iterations.converged or self.iterations.cycled)
 
     def fit(self, K: int, eta: float) -> list[Contrast]:
         """Iterate from zero. Afterwards `iterations` says how that ended."""
@@ -104,3 +133,10 @@ class Solver:
             Contrast(intercept, active, slopes / self._unit, weights, rotations / self._unit)
             for intercept, active, slopes, weights, rotations in fits
         ]
+
+    def log_odds(self, contrasts: list[Contrast]) -> Floats:
+        """Of all the rows of x, with a column for each class; the first is 0."""
+        fitted = [
+            self._data.times(c.active, c.slopes * self._unit) + c.intercept for c in contrasts
+        ]
+        return against_baseline(np.transpose(fitted))

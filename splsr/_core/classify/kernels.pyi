@@ -8,16 +8,23 @@ def discriminant(
 class Leverages:
     def __init__(self, basis: Floats) -> None: ...
 
-class CovarianceScreen:
+class SharedColumns:
+    x: Floats
+    sd: Floats
     def __init__(self, x: Floats) -> None: ...
 
+class TrainingSet:
+    def __init__(self, x: SharedColumns, rows: Indices, scaled: bool, unit: float) -> None: ...
+    def times(self, which: Indices, slopes: Floats) -> Floats: ...
+
 class WeightedSparsePLS:
-    def __init__(self, x: Floats, max_components: int) -> None: ...
+    def __init__(self, data: TrainingSet, max_components: int, n_fits: int) -> None: ...
 
 class Reweighting:
     sweeps: int
     converged: bool
     cycled: bool
+    damped: bool
     def __init__(
         self,
         pls: WeightedSparsePLS,

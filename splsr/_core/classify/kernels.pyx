@@ -3,6 +3,8 @@
 include "whitening.pxi"
 include "discriminant.pxi"
 include "leverage.pxi"
+include "shared_columns.pxi"
+include "training_set.pxi"
 include "screen.pxi"
 include "weighted_pls.pxi"
 include "reweighting.pxi"

@@ -1,7 +1,7 @@
 # The iterations of `sgpls`: reweighted sparse PLS with Firth's correction, class after class.
 
 cimport cython
-from libc.math cimport INFINITY, exp, fabs, sqrt
+from libc.math cimport INFINITY, exp, fabs, log, sqrt
 from libc.string cimport memcpy, memset
 
 from splsr._core.columns cimport max_abs
@@ -17,6 +17,10 @@ cdef enum:
 cdef double UNFITTED_SLOPE = 1000
 # Sweeps are in a cycle when their log odds agree to this share while the slopes still move.
 cdef double SAME_STATE = 1e-11, STILL_MOVING = 1e-5
+# A damped update asks no sample's log odds to move by more than this.
+cdef double LONGEST_STEP = 2
+# With Firth's correction, sweeps never return from this many times the null model's deviance.
+cdef double HOPELESS = 100
 
 
 cdef bint agree(Py_ssize_t n, const double* a, const double* b, double tolerance) noexcept nogil:
@@ -33,10 +37,13 @@ cdef class Reweighting:
 
     A class's fit follows from its weights and working response, so those are all that is kept
     of the best state, and `class_fit` repeats that one step.
+
+    R's first sweep overshoots when a class is rare, and its Newton steps then grow without limit.
+    If they end worse than the model of intercepts alone, the fit starts again, `damped`.
     """
 
     cdef readonly Py_ssize_t sweeps
-    cdef readonly bint converged, cycled
+    cdef readonly bint converged, cycled, damped
 
     cdef WeightedSparsePLS pls
     cdef Leverages leverages
@@ -44,8 +51,8 @@ cdef class Reweighting:
     cdef Py_ssize_t n, p, n_contrasts, maxstep, steps
     cdef bint firth
     cdef double eps, denom_eps, zero_eps, eta
-    cdef double[::1] probability, variance, leverage, new_slopes, changes, old_sizes
-    cdef double[:, ::1] log_odds, slopes
+    cdef double[::1] probability, variance, leverage, new_slopes, changes, old_sizes, counts
+    cdef double[:, ::1] log_odds, best_log_odds, slopes
     cdef double[:, :, ::1] problems, best_problems  # class, (root weights, response), sample
     cdef double[:, ::1] history
 
@@ -65,7 +72,8 @@ cdef class Reweighting:
         self.probability, self.variance = np.empty((2, n))
         self.leverage, self.new_slopes = np.full(n, float(firth)), np.empty(p)
         self.changes, self.old_sizes = np.empty((2, n_contrasts))
-        self.log_odds, self.slopes = np.empty((n_contrasts, n)), np.empty((n_contrasts, p))
+        self.log_odds, self.best_log_odds = np.empty((2, n_contrasts, n))
+        self.slopes, self.counts = np.empty((n_contrasts, p)), np.empty(n_classes)
         self.problems, self.best_problems = np.zeros((2, n_contrasts, 2, n))
         self.history = np.empty((LONGEST_CYCLE, n_contrasts * n))
 
@@ -73,7 +81,9 @@ cdef class Reweighting:
         """Iterate from zero with `steps` components."""
         self.steps, self.eta = steps, eta
         with nogil:
-            self.iterate()
+            self.iterate(False)
+            if self.n_contrasts > 1 and not self.converged and self.diverged():
+                self.iterate(True)
 
     def class_fit(self, Py_ssize_t j):
         """Return class j's intercept, sorted active columns, slopes, weights and rotations."""
@@ -82,20 +92,21 @@ cdef class Reweighting:
         cdef WeightedSparsePLS pls = self.pls
         cdef const double* root_weight = &self.best_problems[j, 0, 0]
         with nogil:
-            pls.fit(root_weight, &self.best_problems[j, 1, 0], self.steps, self.eta)
+            pls.fit(j, root_weight, &self.best_problems[j, 1, 0], self.steps, self.eta)
         order = np.argsort(np.asarray(pls.active)[:pls.n_active])
         return (
-            self.intercept(root_weight),
+            np.mean(self.best_log_odds[j]),  # since the columns are centred
             np.asarray(pls.active)[order],
             np.asarray(pls.slopes)[order],
             np.asarray(pls.weights)[:pls.n_components, order].T,
             np.asarray(pls.rotations)[:pls.n_components, order].T,
         )
 
-    cdef int iterate(self) except -1 nogil:
+    cdef int iterate(self, bint damped) except -1 nogil:
         cdef Py_ssize_t j, last = self.n_contrasts - 1, limit = self.maxstep
         cdef Py_ssize_t first_eligible = 2 if self.n_contrasts == 1 else 3
         cdef double change = INFINITY, least = INFINITY
+        self.damped = self.pls.centred = damped
         self.reset()
         while self.sweeps < limit:
             self.sweeps += 1
@@ -110,10 +121,48 @@ cdef class Reweighting:
                     self.keep_state()
                 if self.converged:
                     return 0
+            if self.is_hopeless():
+                return 0
             if not self.cycled and self.revisits_a_state() and change > STILL_MOVING:
                 self.cycled = True
                 limit = min(limit, self.sweeps + SWEEPS_AFTER_CYCLE)
         return 0
+
+    cdef bint is_hopeless(self) noexcept nogil:
+        # Saves the rest of R's sweeps. Few samples are that far out unless the fit has diverged.
+        return (
+            self.firth and self.n_contrasts > 1 and not self.damped and self.sweeps > 2
+            and max_abs(self.n_contrasts * self.n, &self.log_odds[0, 0]) > HOPELESS
+            and self.relative_deviance(self.log_odds) > HOPELESS
+        )
+
+    cdef bint diverged(self) noexcept nogil:
+        return self.sweeps > 2 and not (
+            self.relative_deviance(self.log_odds) <= 1
+            and self.relative_deviance(self.best_log_odds) <= 1
+        )
+
+    cdef double relative_deviance(self, const double[:, ::1] log_odds) noexcept nogil:
+        # The deviance of the counts with Firth's correction, over that of the best intercepts.
+        cdef Py_ssize_t n_classes = self.n_contrasts + 1, i, j
+        cdef double deviance = 0, null = 0, everyone = 0, top, total, count
+        memset(&self.counts[0], 0, n_classes * sizeof(double))
+        for i in range(self.n):
+            top = 0
+            for j in range(self.n_contrasts):
+                top = max(top, log_odds[j, i])
+            total = exp(-top)
+            for j in range(self.n_contrasts):
+                total += exp(log_odds[j, i] - top)
+            total = top + log(total)
+            for j in range(n_classes):
+                count = (self.codes[i] == j) + self.leverage[i] / 2
+                deviance += count * (total - (log_odds[j - 1, i] if j else 0))
+                self.counts[j] += count
+                everyone += count
+        for j in range(n_classes):
+            null -= self.counts[j] * log(self.counts[j] / everyone)
+        return deviance / null
 
     cdef void reset(self) noexcept nogil:
         cdef Py_ssize_t j
@@ -128,12 +177,12 @@ cdef class Reweighting:
         cdef double* z = &self.problems[j, 1, 0]
         cdef double intercept
         cdef Py_ssize_t i
-        if self.sweeps == 1:
+        if self.sweeps == 1 and not self.damped:
             self.pose_first_problem(j, root_weight, z)
         else:
             self.pose_problem(j, root_weight, z)
-        self.pls.fit(root_weight, z, self.steps, self.eta)
-        intercept = self.intercept(root_weight)
+        self.pls.fit(j, root_weight, z, self.steps, self.eta)
+        intercept = 0 if self.damped else self.intercept(root_weight)
         for i in range(self.n):
             self.log_odds[j, i] = intercept + (z[i] - self.pls.residual[i] / root_weight[i])
         self.replace_slopes(j)
@@ -150,7 +199,7 @@ cdef class Reweighting:
 
     cdef void pose_problem(self, Py_ssize_t j, double* root_weight, double* z) noexcept nogil:
         # Firth's correction adds half of each sample's leverage to its count in every class.
-        cdef double count, total, weight
+        cdef double count, total, weight, score
         cdef Py_ssize_t i
         for i in range(self.n):
             self.probability[i] = self.clipped_probability(j, i)
@@ -160,9 +209,10 @@ cdef class Reweighting:
         for i in range(self.n):
             count = (self.codes[i] == j + 1) + self.leverage[i] / 2
             total = 1 + (self.n_contrasts + 1) * self.leverage[i] / 2
-            weight = self.variance[i] * total
-            root_weight[i] = sqrt(weight)
-            z[i] = self.log_odds[j, i] + (count - total * self.probability[i]) / weight
+            weight, score = self.variance[i] * total, count - total * self.probability[i]
+            if self.damped:  # weight * step is still the score, so the equations are the same
+                weight = max(weight, fabs(score) / LONGEST_STEP)
+            root_weight[i], z[i] = sqrt(weight), self.log_odds[j, i] + score / weight
 
     cdef double clipped_probability(self, Py_ssize_t j, Py_ssize_t i) noexcept nogil:
         # An overflow gives probability 0, which is right.
@@ -205,8 +255,9 @@ cdef class Reweighting:
         return change / size if change else 0
 
     cdef void keep_state(self) noexcept nogil:
-        cdef Py_ssize_t count = self.n_contrasts * 2 * self.n
-        memcpy(&self.best_problems[0, 0, 0], &self.problems[0, 0, 0], count * sizeof(double))
+        cdef Py_ssize_t size = self.n_contrasts * self.n * sizeof(double)
+        memcpy(&self.best_problems[0, 0, 0], &self.problems[0, 0, 0], 2 * size)
+        memcpy(&self.best_log_odds[0, 0], &self.log_odds[0, 0], size)
 
     cdef bint revisits_a_state(self) noexcept nogil:
         # The log odds decide all later sweeps, so after a repeat there is nothing new to find.

@@ -1,121 +1,180 @@
-# Finds the large entries of x.T @ u, mostly without a pass over x.
+# Finds the large entries of X.T @ u, and computes few of them.
 #
-# The iterations of `sgpls` keep returning to nearly the same u. If u is within d of a multiple of
-# an earlier one, each entry is within d * norm(column) of that multiple of the earlier entry. Only
-# the entries that this leaves in doubt are computed, so the selection is that of the full product.
+# The iterations of `sgpls` keep returning to nearly the same u, so each entry's last bound, widened
+# by how far u has moved, rules most columns out. The others get a new bound from their sketch. Only
+# those still in doubt are multiplied exactly, so the selection is that of the full product.
 
 cimport cython
-from libc.math cimport fabs, sqrt
-from libc.string cimport memcpy
+from libc.math cimport INFINITY, fabs, sqrt
+from libc.stdint cimport int16_t, int32_t
 
-from splsr._core.blas cimport axpy, dot, gemv, scal
-from splsr._core.columns cimport max_abs
-from splsr._core.simd cimport simd_index
+from splsr._core.blas cimport dot, scal
+from splsr._core.columns cimport center
+from splsr._core.simd cimport simd_void
 
 import numpy as np
 
 cdef enum:
-    MOST_PRODUCTS = 32
-    COLUMNS_FOR_EACH_DOUBT = 6  # with more doubts than that, a full product pays
+    ROWS_FOR_EACH_MEMORY = 16  # which keeps the bounds a small fraction of x
 
 cdef double ROUNDING_MARGIN = 1e-12
 
 
-cdef simd_index count_between(
-    Py_ssize_t n, const double* x, double low, double high
+cdef simd_void sketch_products(
+    Py_ssize_t blocks, const int16_t* sketches, Py_ssize_t count, const Py_ssize_t* which,
+    const int16_t* u, double* out,
 ) noexcept nogil:
-    cdef Py_ssize_t i, count = 0
-    for i in range(n):
-        count += (low <= fabs(x[i])) & (fabs(x[i]) <= high)
-    return count
+    # out = abs(sketches[which] @ u)
+    cdef const int16_t* sketch
+    cdef Py_ssize_t k, i
+    cdef int32_t total
+    for k in range(count):
+        sketch, total = sketches + which[k] * blocks * SKETCH_LANES, 0
+        for i in range(blocks * SKETCH_LANES):
+            total += sketch[i] * u[i]
+        out[k] = fabs(<double>total)
+
+
+cdef simd_void sketch_spreads(
+    Py_ssize_t blocks, const int16_t* sketches, Py_ssize_t p, const int16_t* mask, double n,
+    double* out,
+) noexcept nogil:
+    # The norm of each sketch's n rows of the mask, centred.
+    cdef const int16_t* sketch
+    cdef Py_ssize_t j, i
+    cdef int32_t total, squares
+    cdef int16_t kept
+    for j in range(p):
+        sketch, total, squares = sketches + j * blocks * SKETCH_LANES, 0, 0
+        for i in range(blocks * SKETCH_LANES):
+            kept = <int16_t>(sketch[i] * mask[i])
+            total += sketch[i] * mask[i]
+            squares += kept * kept
+        out[j] = sqrt(max(squares - <double>total * total / n, 0))
+
+
+cdef simd_void widen(
+    Py_ssize_t p, double* bounds, const double* norms, double distance
+) noexcept nogil:
+    cdef Py_ssize_t j
+    for j in range(p):
+        bounds[j] += distance * norms[j]
 
 
 @cython.final
 cdef class CovarianceScreen:
-    """Remembers the latest full products, each for a unit vector."""
+    """Has a memory for each of several sequences of u: the last u, at unit length, and bounds."""
 
-    cdef const double[::1, :] x
-    cdef Py_ssize_t n, p, capacity, n_products
-    cdef double longest_column
-    cdef double[::1] work
-    cdef Py_ssize_t[::1] leaders
-    cdef double[:, ::1] directions, products
+    cdef TrainingSet data
+    cdef Py_ssize_t n, p, n_memories
+    # A covariance with a unit u is gain * (its sketches' product ± slack), and at most `norms`.
+    cdef double slack
+    cdef double[::1] gains, norms, sizes
+    cdef double[:, ::1] directions, bounds
+    cdef Py_ssize_t[::1] leaders, candidates
+    cdef int16_t[::1] sketch
 
-    def __cinit__(self, const double[::1, :] x):
-        cdef Py_ssize_t n = x.shape[0], p = x.shape[1], j
-        if min(n, p) < 1:
-            raise ValueError("x must not be empty")
-        self.x, self.n, self.p = x, n, p
-        # The memory stays a fraction of x, and so does the search through it.
-        self.capacity = min(<Py_ssize_t>MOST_PRODUCTS, n // 2, p // 16)
-        self.directions, self.products = np.empty((self.capacity, n)), np.empty((self.capacity, p))
-        self.leaders, self.work = np.empty(self.capacity, np.intp), np.empty(n)
-        with nogil:
-            for j in range(p):
-                self.longest_column = max(self.longest_column, sqrt(self._size(j, &x[0, j])))
+    def __cinit__(self, TrainingSet data not None, Py_ssize_t n_sequences):
+        cdef SharedColumns x = data.x
+        self.data, self.n, self.p = data, data.n, data.p
+        self.n_memories = max(min(n_sequences, max(data.n // ROWS_FOR_EACH_MEMORY, 4)), 1)
+        self.directions = np.zeros((self.n_memories, self.n))
+        self.bounds = np.full((self.n_memories, self.p), INFINITY)
+        self.leaders, self.candidates = np.zeros(self.n_memories, np.intp), np.empty(x.p, np.intp)
+        self.sizes, self.sketch = np.empty(x.p), np.zeros(x.padded, np.int16)
+        # Rounding moves a sketch by at most this. That counts once for u and once for the column,
+        # and once more for the column's norm.
+        cdef double moved = sqrt(x.n) / 2 * (1 + 1e-6)
+        self.slack = moved * (3 * SKETCH_NORM + moved)
+        repeats = np.bincount(data.rows).max()
+        if data.scaled:
+            np.asarray(self.sketch)[data.rows] = 1
+            with nogil:
+                sketch_spreads(x.padded // SKETCH_LANES, &x.sketches[0, 0], x.p, &self.sketch[0],
+                               self.n, &self.sizes[0])
+            norms = sqrt(self.n - 1) * (x.sd > 0)
+            self.gains = norms / (np.maximum(self.sizes, 1) * SKETCH_NORM)
+            if repeats > 1:  # the sketches do not tell the scale, so every column stays in doubt
+                self.slack = 1e30
+        else:
+            norms = sqrt(x.n - 1) * (x.sd / data.unit)
+            self.gains, norms = norms / SKETCH_NORM**2, norms * sqrt(repeats)
+        self.norms = norms
 
-    cdef double compare(
-        self, const double* u, double eta, double least, double* out, double* top
+    cdef Py_ssize_t select(
+        self, Py_ssize_t sequence, double* u, double eta, double least,
+        const unsigned char* taken, Py_ssize_t* found, double* top,
+    ) except -1 nogil:
+        # Find, in order, the columns not yet taken whose covariance with u is in size above `least`
+        # and above eta times the largest, which goes to `top`. Returns how many. Overwrites u.
+        cdef Py_ssize_t memory = sequence % self.n_memories, count, n_found = 0, k, j
+        cdef Py_ssize_t* candidates = &self.candidates[0]
+        cdef double* bounds = &self.bounds[memory, 0]
+        cdef double length = self.normalise(u), largest, size, cut, slack
+        top[0] = 0
+        if not length > 0:
+            return 0
+        self.data.aim(u)
+        largest = self.exact(self.leaders[memory])
+        count = self.update_bounds(memory, u, eta * largest, &slack)
+        for k in range(count):
+            j = candidates[k]
+            if bounds[j] > largest and j != self.leaders[memory]:
+                size = self.exact(j)
+                if size > largest:
+                    largest, self.leaders[memory] = size, j
+        top[0], cut = largest * length, max(eta * largest, least / length)
+        for k in range(count):
+            candidates[n_found] = j = candidates[k]
+            n_found += (bounds[j] > cut) & (taken[j] == 0)
+        count, n_found = n_found, 0
+        self.data.load(count, candidates)
+        for k in range(count):
+            j = candidates[k]
+            if self.data.factors[j] == 0:
+                self.gains[j] = self.norms[j] = 0
+            elif bounds[j] - 2 * slack * self.gains[j] > cut or self.exact(j) > cut:
+                found[n_found] = j
+                n_found += 1
+        return n_found
+
+    cdef double normalise(self, double* u) noexcept nogil:
+        # Centre u, which changes no covariance, scale it to unit length, and return its length.
+        cdef double mean, length = center(self.n, u, &mean) * sqrt(self.n - 1)
+        if length > 0:
+            scal(self.n, 1 / length, u)
+        return length
+
+    cdef double exact(self, Py_ssize_t j) except -1 nogil:
+        self.data.load(1, &j)
+        return fabs(self.data.covariance(j))
+
+    cdef Py_ssize_t update_bounds(
+        self, Py_ssize_t memory, const double* u, double floor, double* slack
     ) noexcept nogil:
-        # Return max(eta * max(abs(x.T @ u)), least). Each entry of `out` is above that threshold in
-        # size exactly when the entry of x.T @ u is, and `top` receives the largest size.
-        cdef Py_ssize_t j, slot = self._nearest(u), doubts = self.p
-        cdef double error = 0, largest = 0, cut
-        if slot >= 0:
-            error = self._estimate(slot, u, out)
-            largest = self._size(self.leaders[slot], u)
-            cut = max(eta * largest, least)
-            doubts = count_between(self.p, out, cut - error, cut + error)
-        if doubts * COLUMNS_FOR_EACH_DOUBT > self.p:
-            top[0] = self._multiply(u, out)
-            return max(eta * top[0], least)
+        # Make the bounds hold for u. List as candidates the columns that may exceed the floor,
+        # and return how many: their bounds are at most 2 * slack * gain too high.
+        cdef Py_ssize_t n_all = self.data.x.n, blocks = self.data.x.padded // SKETCH_LANES
+        cdef double* bounds = &self.bounds[memory, 0]
+        cdef double* last = &self.directions[memory, 0]
+        cdef const double* spread = &self.data.spread[0]
+        cdef Py_ssize_t* candidates = &self.candidates[0]
+        cdef double squares = 0, length = sqrt(dot(n_all, spread, spread))
+        cdef Py_ssize_t i, j, count = 0, kept = 0
+        for i in range(self.n):
+            squares += (u[i] - last[i]) * (u[i] - last[i])
+            last[i] = u[i]
+        widen(self.p, bounds, &self.norms[0], sqrt(squares) + ROUNDING_MARGIN)
         for j in range(self.p):
-            if fabs(out[j]) >= largest - error:
-                largest = max(largest, self._size(j, u))
-        top[0], cut = largest, max(eta * largest, least)
-        for j in range(self.p):
-            if fabs(fabs(out[j]) - cut) <= error:
-                out[j] = self._size(j, u)
-        return cut
-
-    cdef Py_ssize_t _nearest(self, const double* u) noexcept nogil:
-        # The slot whose direction is most nearly parallel to u; -1 if there is none.
-        cdef Py_ssize_t slot, nearest = -1
-        cdef double overlap, best = 0
-        for slot in range(min(self.n_products, self.capacity)):
-            overlap = fabs(dot(self.n, &self.directions[slot, 0], u))
-            if overlap > best:
-                nearest, best = slot, overlap
-        return nearest
-
-    cdef double _estimate(self, Py_ssize_t slot, const double* u, double* out) noexcept nogil:
-        # Estimate x.T @ u from one slot, and return a bound on the error of every entry.
-        cdef double* rest = &self.work[0]
-        cdef double share = dot(self.n, &self.directions[slot, 0], u)
-        memcpy(rest, u, self.n * sizeof(double))
-        axpy(self.n, -share, &self.directions[slot, 0], rest)
-        memcpy(out, &self.products[slot, 0], self.p * sizeof(double))
-        scal(self.p, share, out)
-        return self.longest_column * (sqrt(dot(self.n, rest, rest)) + ROUNDING_MARGIN * fabs(share))
-
-    cdef double _multiply(self, const double* u, double* out) noexcept nogil:
-        # Compute the product in full, remember it, and return its largest size.
-        cdef Py_ssize_t slot, leader = 0
-        cdef double top, norm = sqrt(dot(self.n, u, u))
-        # out = x.T @ u
-        gemv(c"T", self.n, self.p, 1, &self.x[0, 0], self.n, u, 0, out)
-        top = max_abs(self.p, out)
-        if self.capacity and norm > 0:
-            while fabs(out[leader]) < top:
-                leader += 1
-            slot = self.n_products % self.capacity
-            self.n_products += 1
-            self.leaders[slot] = leader
-            memcpy(&self.directions[slot, 0], u, self.n * sizeof(double))
-            memcpy(&self.products[slot, 0], out, self.p * sizeof(double))
-            scal(self.n, 1 / norm, &self.directions[slot, 0])
-            scal(self.p, 1 / norm, &self.products[slot, 0])
-        return top
-
-    cdef double _size(self, Py_ssize_t j, const double* u) noexcept nogil:
-        return fabs(dot(self.n, &self.x[0, j], u))
+            candidates[count] = j
+            count += bounds[j] > floor
+        round_to_sketch(n_all, spread, length, &self.sketch[0])
+        sketch_products(
+            blocks, &self.data.x.sketches[0, 0], count, candidates, &self.sketch[0], &self.sizes[0]
+        )
+        slack[0] = self.slack * length
+        for i in range(count):
+            candidates[kept] = j = candidates[i]
+            bounds[j] = (self.sizes[i] * length + slack[0]) * self.gains[j]
+            kept += bounds[j] > floor
+        return kept

@@ -1,0 +1,169 @@
+# Products with X, the standardised training rows of an x that is never standardised itself.
+
+cimport cython
+from libc.stdlib cimport calloc, free
+from libc.string cimport memset
+
+from splsr._core.columns cimport center
+from splsr._core.interrupt cimport check_interrupt
+from splsr._core.simd cimport simd_void
+
+import numpy as np
+
+cdef extern from "lanes.h" nogil:
+    ctypedef struct Lanes:
+        pass
+    Lanes lanes_at(const double* x)
+    Lanes lanes_of(double x)
+    Lanes lanes_plus_product(Lanes total, Lanes a, Lanes b)
+    void lanes_store(Lanes x, double* out)
+
+cdef enum:
+    COLUMNS_A_POLL = 256
+
+cdef struct Column:
+    # The standardised column is (values - mean) * factor.
+    const double* values
+    double mean, factor
+
+
+cdef simd_void dot_and_add(
+    Py_ssize_t n, const Column* ahead, const double* u, double* product,
+    const Column* behind, double weight, double* total,
+) noexcept nogil:
+    # product = ahead @ u, and total += weight * behind. One loop does both, so that the next
+    # column arrives from memory while the last is used again from the cache.
+    cdef const double* a = ahead.values
+    cdef const double* b = behind.values
+    cdef double share = weight * behind.factor, rest = 0
+    cdef Lanes minus = lanes_of(-1), a_mean = lanes_of(ahead.mean), b_mean = lanes_of(behind.mean)
+    cdef Lanes shares = lanes_of(share), low = lanes_of(0), high = lanes_of(0), centred
+    cdef double[4] sums
+    cdef Py_ssize_t i = 0
+    while i + 8 <= n:
+        centred = lanes_plus_product(lanes_at(a + i), a_mean, minus)
+        low = lanes_plus_product(low, centred, lanes_at(u + i))
+        centred = lanes_plus_product(lanes_at(a + i + 4), a_mean, minus)
+        high = lanes_plus_product(high, centred, lanes_at(u + i + 4))
+        centred = lanes_plus_product(lanes_at(b + i), b_mean, minus)
+        lanes_store(lanes_plus_product(lanes_at(total + i), centred, shares), total + i)
+        centred = lanes_plus_product(lanes_at(b + i + 4), b_mean, minus)
+        lanes_store(lanes_plus_product(lanes_at(total + i + 4), centred, shares), total + i + 4)
+        i += 8
+    while i < n:
+        rest += (a[i] - ahead.mean) * u[i]
+        total[i] += (b[i] - behind.mean) * share
+        i += 1
+    lanes_store(lanes_plus_product(low, high, lanes_of(1)), sums)
+    product[0] = ((sums[0] + sums[1]) + (sums[2] + sums[3]) + rest) * ahead.factor
+
+
+@cython.final
+cdef class TrainingSet:
+    """Some rows of x. A column's mean and scale are found when a fit first needs them.
+
+    Columns are divided by their sd, or without `scaled` by `unit`.
+    """
+
+    cdef SharedColumns x
+    cdef const Py_ssize_t[::1] rows
+    cdef Py_ssize_t n, p
+    cdef bint scaled
+    cdef double unit
+    cdef const double** values  # NULL until the column is loaded
+    cdef double[::1] means, factors, column, spread, total
+
+    def __cinit__(
+        self, SharedColumns x not None, const Py_ssize_t[::1] rows, bint scaled, double unit
+    ):
+        if not (len(rows) and 0 <= np.min(rows) <= np.max(rows) < x.n):
+            raise ValueError("the training rows must be rows of x")
+        self.x, self.rows, self.n, self.p = x, rows, len(rows), x.p
+        self.scaled, self.unit = scaled, unit
+        self.values = <const double**>calloc(x.p, sizeof(double*))
+        if self.values == NULL:
+            raise MemoryError()
+        self.means, self.factors = np.zeros((2, x.p))
+        self.column, self.spread, self.total = np.empty(self.n), np.zeros(x.n), np.zeros(x.n)
+
+    def __dealloc__(self):
+        free(self.values)
+
+    def times(self, const Py_ssize_t[::1] which, const double[::1] slopes):
+        """Standardise these columns in all the rows of x, and multiply them by the slopes."""
+        if len(which) != len(slopes) or np.any(np.asarray(which).view(np.uintp) >= self.p):
+            raise ValueError("there must be a column of x for each slope")
+        cdef double[::1] out = np.zeros(self.x.n)
+        cdef Py_ssize_t k
+        cdef double unused
+        cdef Column column
+        with nogil:
+            for k in range(which.shape[0]):
+                self.load(1, &which[k])
+                column = self.at(which[k])
+                dot_and_add(
+                    self.x.n, &column, &self.spread[0], &unused, &column, slopes[k], &out[0]
+                )
+        return out.base
+
+    cdef int load(self, Py_ssize_t count, const Py_ssize_t* which) except -1 nogil:
+        # Make these columns ready for the products. A constant one has the factor 0.
+        cdef Py_ssize_t[STRIP] new
+        cdef Py_ssize_t k, n_new = 0
+        for k in range(count):
+            new[n_new] = which[k]
+            n_new += self.values[which[k]] == NULL
+            if n_new == STRIP or (n_new and k == count - 1):
+                check_interrupt()
+                self.x.fetch(n_new, new, self.values)
+                while n_new:
+                    n_new -= 1
+                    self.measure(new[n_new])
+        return 0
+
+    cdef void measure(self, Py_ssize_t j) noexcept nogil:
+        cdef Py_ssize_t i
+        cdef double sd
+        for i in range(self.n):
+            self.column[i] = self.values[j][self.rows[i]]
+        sd = center(self.n, &self.column[0], &self.means[j])
+        self.factors[j] = 1 / (sd if self.scaled else self.unit) if sd > 0 else 0
+
+    cdef inline Column at(self, Py_ssize_t j) noexcept nogil:
+        return Column(self.values[j], self.means[j], self.factors[j])
+
+    cdef void aim(self, const double* u) noexcept nogil:
+        # Take u, with a value for each training row, as the vector of the next products.
+        cdef Py_ssize_t i
+        memset(&self.spread[0], 0, self.x.n * sizeof(double))
+        for i in range(self.n):
+            self.spread[self.rows[i]] += u[i]
+
+    cdef double covariance(self, Py_ssize_t j) noexcept nogil:
+        # X[:, j] @ u
+        cdef Column column = self.at(j)
+        cdef double product
+        dot_and_add(self.x.n, &column, &self.spread[0], &product, &column, 0, &self.total[0])
+        return product
+
+    cdef int there_and_back(
+        self, Py_ssize_t count, const Py_ssize_t* which, double* weight, double* score
+    ) except -1 nogil:
+        # weight = X[:, which].T @ u; score += X[:, which] @ weight, reading each column once
+        cdef Column ahead, behind
+        cdef double last = 0, product
+        cdef Py_ssize_t k
+        if count == 0:
+            return 0
+        memset(&self.total[0], 0, self.x.n * sizeof(double))
+        ahead = self.at(which[0])
+        for k in range(count + 1):
+            if k % COLUMNS_A_POLL == COLUMNS_A_POLL - 1:
+                check_interrupt()
+            behind, ahead = ahead, self.at(which[min(k, count - 1)])
+            dot_and_add(self.x.n, &ahead, &self.spread[0], &product, &behind, last, &self.total[0])
+            if k < count:
+                weight[k] = last = product
+        for k in range(self.n):
+            score[k] += self.total[self.rows[k]]
+        return 0
