@@ -1,23 +1,28 @@
 """Cross-validation of `sgpls`."""
 
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from splsr._base import parameters
-from splsr._base.arrays import Data, Floats, Labelled
+from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.errors import ConvergenceWarning, counted, warn
 from splsr._base.results import result
 from splsr._classify.error_rates import ErrorRates, eta_by_K, rate_fields
 from splsr._classify.fit_sgpls import sgpls
-from splsr._classify.reweighting import Solver, checked_settings, union_of_active
+from splsr._classify.reweighting import Solver, TrainingRows, checked_settings, union_of_active
+from splsr._core.classify import SharedColumns
 from splsr._input.weights import as_prior
-from splsr._models.standardize import standardize, warn_constant
+from splsr._models.standardize import warn_constant
 from splsr._runtime.tasks import Workers
 from splsr._tuning.driver import Plan, cross_validate
 from splsr._tuning.grids import TENTHS, Grid, usual_components
 from splsr._tuning.method import HeldOut, Method, Problem
 from splsr._tuning.samples import Samples
 from splsr._tuning.targets import Categories
+from splsr._tuning.trials import Trials
 
 
 @result
@@ -70,30 +75,51 @@ class Sgpls(Method):
         self.prior = as_prior(prior, samples.target.levels)
         self.options = {"scale_x": scale_x, "br": br, "ftype": ftype, "prior": self.prior}
         self.grid = eta_by_K(eta, K, n_train, samples.p)
-        self.floats_per_task = 2 * samples.p * (samples.n + int(self.grid.axes["K"].max()))
+        self.floats_per_task = (
+            samples.p * (3 * int(self.grid.axes["K"].max()) + 12) * samples.target.width
+        )
 
     @classmethod
     def defaults(cls, n_train: int, p: int, given: dict[str, Any]) -> dict[str, Any]:
         return {"K": usual_components(n_train, p, most=5), "eta": TENTHS[::2]}
 
-    def prepare(self, samples: Samples, n_problems: int, workers: Workers) -> Floats:
-        warn_constant(np.ptp(samples.x.values, axis=0) == 0, samples.x.columns)
-        return samples.x.values
+    def prepare(self, samples: Samples, n_problems: int, workers: Workers) -> SharedColumns:
+        x = SharedColumns(samples.x.values)
+        warn_constant(x.sd == 0, samples.x.columns)
+        return x
 
-    def predict(self, x: Floats, problem: Problem, grid: Grid) -> HeldOut:
-        train, test = problem.split.train, problem.split.test
-        known, data = problem.target.take(train), standardize(x[train], self.scale_x)
-        solver = Solver(data, known.values, known.width, int(grid.axes["K"].max()), self.settings)
-        log_odds, sizes = np.zeros((grid.size, len(test), known.width)), []
-        for position in range(grid.size):
-            contrasts = solver.fit(**grid.setting(position))
-            for j, fit in enumerate(contrasts, 1):
-                new = (x[np.ix_(test, fit.active)] - data.mean[fit.active]) / data.scale[fit.active]
-                log_odds[position, :, j] = new @ fit.slopes + fit.intercept
-            sizes.append(len(union_of_active(contrasts)))
-        if self.prior is not None:
-            log_odds += np.log(self.prior) - known.constant()
-        return HeldOut(log_odds, sizes)
+    def predict_many(
+        self, x: SharedColumns, problems: Sequence[Problem], grid: Grid, n_threads: int
+    ) -> Iterator[HeldOut]:
+        for problem in problems:
+            etas, shared = list(grid.axes["eta"]), (x, problem, grid.axes["K"])
+            paths = Workers(n_threads, progress=False).run(self._path, etas, shared)
+            log_odds, sizes, cut_short = zip(*chain.from_iterable(paths), strict=True)
+            yield HeldOut(np.array(log_odds), sizes, sum(cut_short))
+
+    def _path(
+        self, eta: float, x: SharedColumns, problem: Problem, Ks: Indices
+    ) -> list[tuple[Floats, int, bool]]:
+        """For each K: the held-out log odds, the model's size, and whether it ran out of steps."""
+        split, found = problem.split, []
+        known, data = problem.target.take(split.train), TrainingRows(x, split.train, self.scale_x)
+        solver = Solver(data, known.values, known.width, int(Ks.max()), self.settings)
+        shift = 0 if self.prior is None else np.log(self.prior) - known.constant()
+        for K in Ks:
+            contrasts = solver.fit(K, eta)
+            log_odds = solver.log_odds(contrasts)[split.test] + shift
+            found.append((log_odds, len(union_of_active(contrasts)), solver.ran_out_of_steps))
+        return found
+
+    def warn_of(self, trials: Trials, extras: list[Any]) -> None:
+        if any(extras):
+            warn(
+                f"sgpls did not converge in {self.settings.maxstep} sweeps (maxstep) in "
+                f"{sum(extras)} of {counted(len(extras) * trials.grid.size, 'fit')}, in "
+                f"{np.count_nonzero(extras)} of {counted(len(extras), 'fold')}. Each is scored by "
+                "the update that changed the coefficients least, which is what sgpls returns",
+                ConvergenceWarning,
+            )
 
 
 def cv_sgpls(
@@ -117,6 +143,8 @@ def cv_sgpls(
     prior: Data = None,
 ) -> SgplsCV:
     """Choose `K` and `eta` for `sgpls` by stratified cross-validation.
+
+    One `ConvergenceWarning` counts the fits that ran out of sweeps, which is common on wide data.
 
     Parameters
     ----------

@@ -14,6 +14,7 @@ from splsr._spls import engine
 from support.classify_oracle import classes
 
 both = pytest.mark.parametrize("tune", [splsr.cv.splsda, splsr.cv.sgpls])
+pytestmark = pytest.mark.filterwarnings("ignore:sgpls did not converge")
 GRID = {"K": [3, 1], "eta": [0.8, 0.2]}
 
 
@@ -135,3 +136,47 @@ def test_no_more_threads_run_than_memory_holds(monkeypatch):
     monkeypatch.setattr("threading.Thread.start", started.append)
     splsr.cv_sgpls(*classes(40, 200, 2), 4, 1, 0.5, n_core=3, progress=False)
     assert started == []
+
+
+def test_cv_sgpls_counts_the_fits_that_ran_out_of_steps():
+    x, y = classes(40, 150, 3)
+    with pytest.warns(splsr.ConvergenceWarning) as said:
+        cv = splsr.cv_sgpls(x, y, fold=4, seed=1, **GRID)
+    with pytest.warns(splsr.ConvergenceWarning) as each:
+        refit_each_fold(splsr.sgpls, x, y, cv)
+    assert len(said) == 1
+    assert f"in {len(each)} of 16 fits" in str(said[0].message)
+
+
+def _as_read_only(x):
+    x = x.copy()
+    x.flags.writeable = False
+    return x
+
+
+def _with_outlier_and_rare_column(x):
+    x = x.copy()
+    x[3, 0], x[:, 1], x[:, 2] = 1e12, 0, 7
+    x[5, 1] = 1
+    return x
+
+
+@pytest.mark.filterwarnings("ignore::splsr.SplsrWarning")
+@pytest.mark.parametrize("scale_x", [True, False])
+@pytest.mark.parametrize(
+    "spell",
+    [
+        np.asfortranarray,
+        _as_read_only,
+        _with_outlier_and_rare_column,
+        lambda x: x[:, ::-2],
+        lambda x: x + 1e6,
+        lambda x: x * 1e-120,
+    ],
+)
+def test_cv_sgpls_reads_x_in_place_as_a_copy_would_be_read(spell, scale_x):
+    x, y = classes(41, 120, 2)
+    cv = splsr.cv_sgpls(spell(x), y, fold=3, seed=1, scale_x=scale_x, **GRID)
+    errors, sizes = refit_each_fold(splsr.sgpls, spell(x), y, cv, scale_x=scale_x)
+    assert_array_equal(cv.fold_errors, errors)
+    assert_array_equal(cv.mean_selected, sizes)

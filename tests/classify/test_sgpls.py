@@ -107,3 +107,36 @@ def test_skipped_covariances_do_not_change_the_selection(eta):
     assert_allclose(
         splsr.sgpls(x, y, **options).betahat, oracle.sgpls(x, y, **options)[0], atol=1e-9
     )
+
+
+def separated(sizes, seed):
+    """Each class is raised by three standard deviations in four variables of its own."""
+    y = np.repeat(np.arange(len(sizes)), sizes)
+    x = np.random.default_rng(seed).normal(size=(len(y), 60))
+    return x + 3 * (np.arange(60) // 4 == y[:, None]), y
+
+
+@pytest.mark.parametrize("options", [{}, {"ftype": "hat"}, {"br": False}], ids=str)
+@pytest.mark.parametrize(
+    "sizes",
+    [[15] * 5, [15] * 6, [8] * 10, [100, 10, 10, 10], [10, 100, 10, 10], [10, 10, 10, 100]],
+    ids=str,
+)
+def test_many_or_unbalanced_classes_do_not_diverge(sizes, options):
+    fit = splsr.sgpls(*separated(sizes, 1), K=3, eta=0.5, **options)
+    x, y = separated(sizes, 2)
+    assert np.mean(fit.predict(x) == y) > 0.9
+
+
+def test_the_damped_fit_solves_firths_equations():
+    x, y = separated([30, 10, 20, 10, 10, 60], 1)
+    fit = splsr.sgpls(x[:, :24:4], y, K=6, eta=0, eps=1e-12, maxstep=1000)
+    residuals = np.eye(6)[y] + 0.5 - 4 * fit.predict(fit_type="response")
+    assert fit.converged
+    assert_allclose(np.c_[np.ones(len(y)), fit.x0].T @ residuals, 0, atol=1e-8)
+
+
+def test_many_classes_of_noise_give_modest_probabilities():
+    x, y = classes(120, 40, 6, gap=0)
+    probabilities = splsr.sgpls(x[:60], y[:60], K=2, eta=0.7).predict(x[60:], fit_type="response")
+    assert 0.02 < probabilities.min() < probabilities.max() < 0.6

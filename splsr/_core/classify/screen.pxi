@@ -10,12 +10,13 @@ from libc.stdint cimport int16_t, int32_t
 
 from splsr._core.blas cimport dot, scal
 from splsr._core.columns cimport center
-from splsr._core.simd cimport simd_void
+from splsr._core.simd cimport prefetch, simd_void
 
 import numpy as np
 
 cdef enum:
     ROWS_FOR_EACH_MEMORY = 16  # which keeps the bounds a small fraction of x
+    FEWEST_BLOCKS_TO_PREFETCH = 10
 
 cdef double ROUNDING_MARGIN = 1e-12
 
@@ -29,6 +30,10 @@ cdef simd_void sketch_products(
     cdef Py_ssize_t k, i
     cdef int32_t total
     for k in range(count):
+        if blocks >= FEWEST_BLOCKS_TO_PREFETCH:
+            sketch = sketches + which[min(k + 4, count - 1)] * blocks * SKETCH_LANES
+            for i in range((blocks + 1) // 2):
+                prefetch(<const double*>(sketch + 2 * i * SKETCH_LANES))
         sketch, total = sketches + which[k] * blocks * SKETCH_LANES, 0
         for i in range(blocks * SKETCH_LANES):
             total += sketch[i] * u[i]

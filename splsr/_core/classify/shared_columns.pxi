@@ -134,7 +134,8 @@ cdef class SharedColumns:
                 missing[n_missing], out[n_missing] = j, self.copies[j]
                 n_missing += 1
             where[j] = self.copies[j]
-        self.copy(n_missing, missing, out)
+        if n_missing:
+            self.copy(n_missing, missing, out)
         PyThread_release_lock(self.lock)
         if failed:
             with gil:

@@ -6,7 +6,7 @@ from libc.string cimport memset
 
 from splsr._core.columns cimport center
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.simd cimport simd_void
+from splsr._core.simd cimport prefetch, simd_void
 
 import numpy as np
 
@@ -29,10 +29,10 @@ cdef struct Column:
 
 cdef simd_void dot_and_add(
     Py_ssize_t n, const Column* ahead, const double* u, double* product,
-    const Column* behind, double weight, double* total,
+    const Column* behind, double weight, double* total, const double* coming,
 ) noexcept nogil:
-    # product = ahead @ u, and total += weight * behind. One loop does both, so that the next
-    # column arrives from memory while the last is used again from the cache.
+    # product = ahead @ u, and total += weight * behind. One loop does both, so that
+    # columns keep arriving from memory while the last is used again from the cache.
     cdef const double* a = ahead.values
     cdef const double* b = behind.values
     cdef double share = weight * behind.factor, rest = 0
@@ -41,6 +41,7 @@ cdef simd_void dot_and_add(
     cdef double[4] sums
     cdef Py_ssize_t i = 0
     while i + 8 <= n:
+        prefetch(coming + i)
         centred = lanes_plus_product(lanes_at(a + i), a_mean, minus)
         low = lanes_plus_product(low, centred, lanes_at(u + i))
         centred = lanes_plus_product(lanes_at(a + i + 4), a_mean, minus)
@@ -101,9 +102,8 @@ cdef class TrainingSet:
             for k in range(which.shape[0]):
                 self.load(1, &which[k])
                 column = self.at(which[k])
-                dot_and_add(
-                    self.x.n, &column, &self.spread[0], &unused, &column, slopes[k], &out[0]
-                )
+                dot_and_add(self.x.n, &column, &self.spread[0], &unused, &column, slopes[k],
+                            &out[0], column.values)
         return out.base
 
     cdef int load(self, Py_ssize_t count, const Py_ssize_t* which) except -1 nogil:
@@ -143,7 +143,8 @@ cdef class TrainingSet:
         # X[:, j] @ u
         cdef Column column = self.at(j)
         cdef double product
-        dot_and_add(self.x.n, &column, &self.spread[0], &product, &column, 0, &self.total[0])
+        dot_and_add(self.x.n, &column, &self.spread[0], &product, &column, 0, &self.total[0],
+                    column.values)
         return product
 
     cdef int there_and_back(
@@ -161,7 +162,8 @@ cdef class TrainingSet:
             if k % COLUMNS_A_POLL == COLUMNS_A_POLL - 1:
                 check_interrupt()
             behind, ahead = ahead, self.at(which[min(k, count - 1)])
-            dot_and_add(self.x.n, &ahead, &self.spread[0], &product, &behind, last, &self.total[0])
+            dot_and_add(self.x.n, &ahead, &self.spread[0], &product, &behind, last, &self.total[0],
+                        self.values[which[min(k + 2, count - 1)]])
             if k < count:
                 weight[k] = last = product
         for k in range(self.n):

@@ -7,13 +7,12 @@ from libc.string cimport memcpy, memset
 from splsr._core.blas cimport axpy, dot, gemv, scal
 from splsr._core.interrupt cimport check_interrupt
 from splsr._core.simd cimport simd_void
-from splsr._core.vectors cimport project_out
+from splsr._core.vectors cimport TIED, project_out
 
 import numpy as np
 
 # Shares of their first values below which covariances and scores are rounding noise.
 cdef double COVARIANCE_NOISE = 1e-13, SCORE_NOISE = 1e-10
-cdef double TIED = 1e-12
 
 
 cdef simd_void multiply(Py_ssize_t n, const double* a, const double* b, double* out) noexcept nogil:

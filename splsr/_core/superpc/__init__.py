@@ -1,1 +1,1 @@
-from splsr._core.superpc.kernels import *  # noqa: F403
+from splsr._core.superpc.kernels import *
