@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from splsr._base.arrays import Data, Floats, Labels, Mask
-from splsr._base.errors import counted, quoted, warn
+from splsr._base.errors import counted, listed, quoted, warn
 from splsr._input import diagnosis
-from splsr._input.tables import Table, as_vector, check_same_order, to_pandas
+from splsr._input.containers import to_pandas
+from splsr._input.strays import warn_of_strays
+from splsr._input.tables import Table, as_table, as_vector, check_paired, check_same_order
 
 _NAMES_A_TIME = re.compile("time|duration|day|week|month|year", re.IGNORECASE)
 _NAMES_THE_CENSORED = re.compile("(is.?)?(censored|alive)", re.IGNORECASE)
@@ -87,10 +89,26 @@ def _first(table: Table, wrong: Mask) -> str:
     return f"{table.values[position, 0]:g} at row {diagnosis.label_at(table.rows, position)}"
 
 
+def _refuse_words(status: Data, name: str) -> None:
+    values = np.ravel(np.asarray(to_pandas(status), object))
+    words = [value for value in values if isinstance(value, str)]
+    if words:
+        raise ValueError(
+            f"{name} must be 1 (event) or 0 (censored), but holds text: "
+            f"{listed(dict.fromkeys(words))}. Compare it with the word that marks an event, "
+            'as in status == "Dead"'
+        ) from None
+
+
 def _checked(
     time: Data, status: Data, time_name: str, status_name: str
 ) -> tuple[Floats, Floats, Labels]:
-    times, states = as_vector(time, time_name), as_vector(status, status_name)
+    times = as_vector(time, time_name)
+    try:
+        states = as_vector(status, status_name)
+    except (TypeError, ValueError):
+        _refuse_words(status, status_name)
+        raise
     time, status = times.values[:, 0].copy(), states.values[:, 0].copy()
     if len(time) != len(status):
         raise ValueError(f"{time_name} has {len(time)} values, but {status_name} has {len(status)}")
@@ -121,6 +139,16 @@ def survival_of(time: Data, status: Data, time_name: str, status_name: str) -> S
     return Surv._of_checked(*_checked(time, status, time_name, status_name))
 
 
+def as_x_survival(x: Data, time: Data, status: Data) -> tuple[Table, Surv]:
+    """Check predictors and a survival outcome for training."""
+    table, y = as_table(x, "x"), Surv(time, status)
+    check_paired(table, y.shape, y.rows, "x", "time")
+    if not y.status.any():
+        raise ValueError("there are no events: every status is 0, which means censored")
+    warn_of_strays(table.values, table.rows, table.columns, "x", np.c_[y.time, y.status])
+    return table, y
+
+
 def is_survival(y: Data) -> bool:
     """Whether y can be nothing but a survival outcome. A frame could be two responses."""
     return isinstance(y, Surv) or (isinstance(y, np.ndarray) and len(y.dtype.names or ()) == 2)
@@ -143,7 +171,7 @@ def _two_columns(y: Data, name: str) -> list[Any]:
     )
 
 
-def _likeness_to_status(column: Any) -> tuple[bool, bool, bool, bool]:
+def _likeness_to_status(column: Any) -> tuple[bool, ...]:
     """The evidence that a column is the status, the strongest first."""
     values = pd.Series(column).dropna()
     return (

@@ -36,6 +36,14 @@ class Multinomial(Likelihood):
     def __init__(self, codes: Indices, weights: Floats | None = None) -> None: ...
 
 def fit_multinomial(white: Floats, classes: Multinomial) -> tuple[Floats, float]: ...
+def fit_coxes(
+    likelihood: Likelihood,
+    designs: Floats,
+    widths: Indices,
+    guesses: Floats,
+    samples: Indices,
+    iter_max: int,
+) -> tuple[Floats, Mask]: ...
 def fit_one(
     likelihood: Likelihood, rows: Floats, samples: Indices, iter_max: int
 ) -> tuple[Floats, Floats, Floats, Floats, float, float, bool]: ...
