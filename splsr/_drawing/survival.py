@@ -9,7 +9,7 @@ import numpy as np
 
 from splsr._base.arrays import Floats, Indices, Mask
 from splsr._base.optional import require
-from splsr._drawing.style import COLOURS, SEQUENTIAL, axes_or_new, colour, literal
+from splsr._drawing.style import COLOURS, SEQUENTIAL, axes_or_new, colour, described, short
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,7 +55,7 @@ def _draw_numbers_at_risk(ax: Axes, curves: list[SurvivalCurve]) -> None:
     margin = -8 - 3 * len(str(max(curve.at_risk[0] for curve in curves)))
     write("Number at risk", 0, 0, ha="center", fontweight="bold")
     for row, curve in enumerate(curves, 1):
-        write(literal(curve.name), 0, row, margin, ha="right", color=colour(curve.position))
+        write(short(curve.name), 0, row, margin, ha="right", color=colour(curve.position))
         counts = np.append(curve.at_risk, 0)[np.searchsorted(curve.times, ticks)]
         for tick, count in zip(ticks, counts, strict=True):
             write(str(count), tick, row, ha="center", color=colour(curve.position))
@@ -74,7 +74,7 @@ def draw_survival_curves(curves: list[SurvivalCurve], ax: Axes | None = None) ->
         shade = colour(curve.position) if few else scale.to_rgba(curve.position + 1)
         times = np.append(0, curve.times)
         survival, *band = (np.append(1, v) for v in (curve.survival, curve.lower, curve.upper))
-        label = f"{literal(curve.name)} ({curve.at_risk[0]})"
+        label = f"{short(curve.name)} ({curve.at_risk[0]})"
         ax.step(times, survival, where="post", label=label, color=shade)
         marks = curve.times[curve.censored], curve.survival[curve.censored]
         ax.plot(*marks, "|", markersize=6, color=shade)
@@ -86,4 +86,5 @@ def draw_survival_curves(curves: list[SurvivalCurve], ax: Axes | None = None) ->
         _draw_numbers_at_risk(ax, curves)
     else:
         ax.figure.colorbar(scale, ax=ax, label="Group")
+    described(ax, f"Kaplan–Meier curves of {len(curves)} groups")
     return ax

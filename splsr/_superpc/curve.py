@@ -11,10 +11,16 @@ from splsr._base.arrays import Data, Floats, Indices
 from splsr._base.errors import counted
 from splsr._base.memory import require_memory
 from splsr._base.results import Result, result
+from splsr._drawing.notes import write_note
+from splsr._drawing.statistics import StatisticCurve, draw_statistics
+from splsr._drawing.style import axes_or_new
 from splsr._models import fitting
 from splsr._superpc.cohort import matched_cohort, pooled, side_by_side
 from splsr._superpc.components import component_path, path_size
+from splsr._superpc.model import warn_if_rescaled
+from splsr._superpc.significance import ON_TRAINING, are_training_samples, as_lines, statistic_name
 from splsr._superpc.train import SuperpcFit, passing, strengths, training_cohort
+from splsr._superpc.tuned_threshold import warn_if_tuned_for_others
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,15 +40,19 @@ class SuperpcCurve(Result):
         The test set's likelihood ratio, or F statistic.
     type : str
         The kind of outcome.
+    on_training : bool or None
+        Whether the test set was the training set, which makes `lrtest` far too large. None if
+        that is not known.
     """
 
     threshold: Floats
     num_features: Indices
     lrtest: Floats
     type: str
+    on_training: bool | None = None
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        """Draw the curve with `superpc_plot_lrtest`.
+        """Draw the statistic against the threshold.
 
         Parameters
         ----------
@@ -54,9 +64,12 @@ class SuperpcCurve(Result):
         Axes
             The plot.
         """
-        from splsr.plots.superpc_curves import superpc_plot_lrtest
-
-        return superpc_plot_lrtest(self, ax=ax)
+        ax = axes_or_new(ax)
+        draw_statistics(ax, self.threshold, self.num_features, [StatisticCurve(self.lrtest)])
+        ax.set(xlabel="Threshold", ylabel=statistic_name(self.type), ylim=(0, None))
+        if self.on_training:
+            write_note(ax, ON_TRAINING)
+        return ax
 
     def _summary(self) -> list[str]:
         lines = [f"Test-set statistics for {self.type} at {counted(len(self.lrtest), 'threshold')}"]
@@ -66,7 +79,7 @@ class SuperpcCurve(Result):
                 f"largest: {self.lrtest[best]:.3g} at threshold {self.threshold[best]:.4g} "
                 f"({counted(self.num_features[best], 'feature')})"
             )
-        return lines
+        return lines + as_lines(ON_TRAINING) if self.on_training else lines
 
 
 def superpc_lrtest_curv(
@@ -80,6 +93,8 @@ def superpc_lrtest_curv(
     unlabeled: Data = None,
 ) -> SuperpcCurve:
     """Test the components on new data at many thresholds, like R's ``superpc.lrtest.curv``.
+
+    Only the statistic of a threshold that was chosen without `newdata` is a valid test.
 
     Parameters
     ----------
@@ -113,10 +128,12 @@ def superpc_lrtest_curv(
     else:
         thresholds = parameters.number_grid(threshold, "threshold", low=0)
     passing(strength, thresholds.max())
+    warn_if_tuned_for_others(threshold, n_components)
     kept = passing(strength, thresholds.min())
     cohort = training_cohort(object, data)
     test = matched_cohort(newdata, object.type, "newdata", object.features, p, kept)
     basis = pooled(cohort.x.take(kept).values, unlabeled, object.features, p, kept)
+    warn_if_rescaled(test.x.values, basis, "newdata")
     x, n_basis = side_by_side(basis, test.x.values), basis.shape[1]
     n_components = min(n_components, *basis.shape)
     require_memory(path_size(x, len(thresholds), n_components), "this curve")
@@ -128,5 +145,9 @@ def superpc_lrtest_curv(
     )
     fitting.warn_unsettled_fits(n_unsettled)
     return SuperpcCurve(
-        threshold=thresholds, num_features=counts, lrtest=statistics[:, 0], type=object.type
+        threshold=thresholds,
+        num_features=counts,
+        lrtest=statistics[:, 0],
+        type=object.type,
+        on_training=are_training_samples(object, newdata),
     )

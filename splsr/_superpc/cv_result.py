@@ -10,7 +10,13 @@ from splsr._base import parameters
 from splsr._base.arrays import Floats, Labelled, Labels
 from splsr._base.errors import counted
 from splsr._base.results import result
+from splsr._base.slim import Slimmable, kept
+from splsr._drawing.notes import write_note
+from splsr._drawing.statistics import StatisticCurve, draw_statistics
+from splsr._drawing.style import axes_or_new
+from splsr._superpc import significance
 from splsr._superpc.folds import minus_log
+from splsr._superpc.tuned_threshold import TunedThreshold
 from splsr._tuning.grids import Grid
 from splsr._tuning.result import Tuned
 
@@ -21,7 +27,7 @@ CV_TYPES = ("full", "preval")
 
 
 @result
-class SuperpcCV(Tuned):
+class SuperpcCV(Tuned, Slimmable):
     """What `superpc_cv` returns. A statistic that could not be computed is NaN.
 
     Attributes
@@ -36,7 +42,8 @@ class SuperpcCV(Tuned):
     scor_lower, scor_upper : ndarray
         One standard error below and above `scor`, on the log scale.
     scor_preval : ndarray
-        Components × thresholds: the statistic of all samples' `v_preval` together.
+        Components × thresholds: the statistic of all samples' `v_preval` together. It is for
+        tuning, and is not a valid test: pure noise passes the 5% level too often.
     v_preval : ndarray
         Samples × components × thresholds: each sample's components when it was last held out.
     featurescores_folds : ndarray or DataFrame
@@ -69,6 +76,13 @@ class SuperpcCV(Tuned):
     n_predictors: int
     features: Labels
 
+    _per_sample = ("v_preval",)
+
+    def _n_samples(self) -> int:
+        if self.record is not None:
+            return self.record.n_samples
+        return len(kept(self.v_preval, "counting the samples", "run superpc_cv again"))
+
     def _format_1(self) -> tuple[str, Grid, Floats, dict[str, Any]]:
         axes = {"n_components": np.arange(len(self.scor)) + 1, "threshold": self.thresholds}
         grid, errors = Grid(axes=axes), minus_log(self.scor).ravel()
@@ -100,7 +114,9 @@ class SuperpcCV(Tuned):
         Returns
         -------
         float
-            One of `thresholds`.
+            One of `thresholds`. It remembers `n_components`, so that `superpc_model`,
+            `superpc_predict` and the rest warn if they are given another number: their own
+            default is R's 3. `refit` needs neither.
         """
         if self.record and self._by_loss and cv_type == "full":
             statistics = -self.record.trials.errors.reshape(self.scor.shape)
@@ -108,7 +124,7 @@ class SuperpcCV(Tuned):
             statistics = self._statistics(cv_type)
         most = int((~np.isnan(statistics)).any(axis=1).sum())
         k = parameters.integer(n_components, "n_components", 1, most, "the most with a statistic")
-        return float(self.thresholds[np.nanargmax(statistics[k - 1])])
+        return TunedThreshold(self.thresholds[np.nanargmax(statistics[k - 1])], k)
 
     def plot(self, *args: Any, **kwargs: Any) -> Axes:
         """Draw the cross-validation curves.
@@ -116,18 +132,45 @@ class SuperpcCV(Tuned):
         Parameters
         ----------
         *args, **kwargs
-            Passed on to `superpc_plotcv`. Without them, a `loss` is drawn if there was one.
+            The options of `superpc_plotcv`. Without them, a `loss` is drawn if there was one.
 
         Returns
         -------
         Axes
             The plot.
         """
-        if self._by_loss and not (args or kwargs.keys() - {"ax", "kind"}):
+        if "kind" in kwargs or (self._by_loss and not (args or kwargs.keys() - {"ax"})):
             return super().plot(**kwargs)
-        from splsr.plots.superpc_curves import superpc_plotcv
+        return self._plot_statistics(*args, **kwargs)
 
-        return superpc_plotcv(self, *args, **kwargs)
+    def _plot_statistics(
+        self,
+        cv_type: str = "full",
+        smooth: bool = True,
+        smooth_df: float = 10,
+        *,
+        ax: Axes | None = None,
+    ) -> Axes:
+        cv_type = parameters.abbreviation(cv_type, "cv_type", CV_TYPES)
+        statistics, full = self._statistics(cv_type), cv_type == "full"
+        smooth = parameters.flag(smooth, "smooth")
+        smooth_df = parameters.number(smooth_df, "smooth_df", low=2)
+        n = float(np.mean([len(fold) for fold in self.folds])) if full else self._n_samples()
+        curves = [
+            StatisticCurve(
+                row,
+                counted(k + 1, "component"),
+                significance.critical_value(self.type, (k + 1) * self.n_predictors, n),
+                (self.scor_lower[k], self.scor_upper[k]) if full else None,
+            )
+            for k, row in enumerate(statistics)
+        ]
+        ax = axes_or_new(ax, 5.6, 4.6)
+        draw_statistics(ax, self.thresholds, self.nonzero, curves, smooth_df if smooth else None)
+        ax.set(xlabel="Threshold", ylabel=significance.statistic_name(self.type), ylim=(0, None))
+        bars = " Bars: ± one standard error." if full else ""
+        write_note(ax, f"{significance.CROSS_VALIDATED} {significance.DASHED}{bars}")
+        return ax
 
     def _summary(self) -> list[str]:
         if self._by_loss:
@@ -145,4 +188,4 @@ class SuperpcCV(Tuned):
                     f"({self.nonzero[best]:.1f} features), "
                     f"{'prevalidated ' if prevalidated else ''}statistic {row[best]:.3g}"
                 )
-        return lines
+        return [*lines, *significance.as_lines(significance.CROSS_VALIDATED)]

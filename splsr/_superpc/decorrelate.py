@@ -8,7 +8,8 @@ import pandas as pd
 from splsr._base.arrays import Data, Floats, Labelled, Labels
 from splsr._base.errors import counted, listed, warn
 from splsr._base.labels import labelled
-from splsr._base.results import Result, result
+from splsr._base.results import result
+from splsr._base.slim import Slimmable, kept
 from splsr._models.standardize import standardize
 from splsr._superpc.cohort import matched_samples
 from splsr._superpc.covariates import as_covariates, design_of
@@ -20,13 +21,13 @@ _EXPLAINED = 1e-12  # the same for a feature
 
 
 @result
-class SuperpcDecorrelation(Result):
+class SuperpcDecorrelation(Slimmable):
     """What `superpc_decorrelate` returns.
 
     Attributes
     ----------
     residuals : ndarray or DataFrame
-        **Samples × features**, as in R: train on ``residuals.T``.
+        **Samples × features**, as in R: train on ``residuals.T``. `slim` drops them.
     coefficients : ndarray or DataFrame
         Terms × features.
     terms : list of str
@@ -42,6 +43,13 @@ class SuperpcDecorrelation(Result):
     terms: list[str]
     levels: list[tuple[Any, Labels]]
     features: Labels
+
+    _per_sample = ("residuals",)
+
+    @property
+    def res(self) -> Labelled:
+        """A copy of `residuals`, which R scripts reach by that abbreviation."""
+        return kept(self.residuals, "res", "use transform").copy()
 
     def coef(self) -> Labelled:
         """Return the coefficients.
@@ -78,21 +86,21 @@ class SuperpcDecorrelation(Result):
         return labelled(residuals, new.samples, new.rows)
 
     def _summary(self) -> list[str]:
-        n, p = self.residuals.shape
+        samples = "" if self.residuals is None else f" in {counted(len(self.residuals), 'sample')}"
         return [
-            f"Residuals of {counted(p, 'feature')} in {counted(n, 'sample')}",
+            f"Residuals of {counted(self.coefficients.shape[1], 'feature')}{samples}",
             f"regressed on {listed(self.terms, 10)}",
         ]
 
 
 def _independent(columns: Floats) -> list[int]:
     """The columns that earlier ones do not explain."""
-    kept: list[int] = []
+    used: list[int] = []
     for j, column in enumerate(columns.T):
-        unexplained = np.linalg.qr(columns[:, [*kept, j]]).R[-1, -1]
-        if abs(unexplained) > _DEPENDENT * np.linalg.norm(column) and len(kept) < len(column) - 1:
-            kept.append(j)
-    return kept
+        unexplained = np.linalg.qr(columns[:, [*used, j]]).R[-1, -1]
+        if abs(unexplained) > _DEPENDENT * np.linalg.norm(column) and len(used) < len(column) - 1:
+            used.append(j)
+    return used
 
 
 def _sample_count(competing_predictors: Data) -> int | None:
@@ -135,16 +143,16 @@ def superpc_decorrelate(x: Data, competing_predictors: Data) -> SuperpcDecorrela
     covariates = as_covariates(competing_predictors, _NAME, n, expression.samples, "x.T")
     names, design = design_of(covariates, n)
     terms, features = standardize(design.T, scale=True), standardize(expression.values.T, False)
-    kept = _independent(terms.values)
-    if len(kept) >= n - 1:
+    used = _independent(terms.values)
+    if len(used) >= n - 1:
         raise ValueError(f"removing {counted(len(names), 'term')} needs more than {n} samples")
-    if len(kept) < len(names):
-        dropped = [name for j, name in enumerate(names) if j not in kept]
+    if len(used) < len(names):
+        dropped = [name for j, name in enumerate(names) if j not in used]
         warn(f"{listed(dropped)} given coefficient 0: constant, or a combination of earlier terms")
-    basis, triangle = np.linalg.qr(terms.values[:, kept])
+    basis, triangle = np.linalg.qr(terms.values[:, used])
     projections = basis.T @ features.values
     slopes = np.zeros((len(names), p))
-    slopes[kept] = np.linalg.solve(triangle, projections) / terms.scale[kept, None]
+    slopes[used] = np.linalg.solve(triangle, projections) / terms.scale[used, None]
     residuals = features.values
     residuals -= basis @ projections
     # Rounding noise must not pass for a feature that varies.

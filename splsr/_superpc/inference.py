@@ -1,6 +1,7 @@
 """Test a score against the outcome of a test set."""
 
 import builtins
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,17 +12,19 @@ from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Labelled
 from splsr._base.errors import counted, listed, warn
 from splsr._base.results import Result, result
-from splsr._models.fitting import FIT_ITERATIONS, Estimates, fit_outcome
+from splsr._base.slim import Slimmable
+from splsr._models.fitting import CURVE_ITERATIONS, FIT_ITERATIONS, Estimates, fit_outcome
 from splsr._models.outcomes import Classification, Outcome, Regression, Survival
 from splsr._superpc.cohort import as_outcome
-from splsr._superpc.covariates import as_covariates, design_of
+from splsr._superpc.covariates import Covariate, as_covariates, design_of
+from splsr._superpc.significance import are_training_samples, as_lines, caution
 from splsr._superpc.train import SuperpcFit
 
 _LARGEST_EXPONENT = 709.0
 
 
 @result
-class SuperpcOutcomeFit(Result):
+class SuperpcOutcomeFit(Slimmable):
     """What `superpc_fit_to_outcome` returns.
 
     Attributes
@@ -41,6 +44,13 @@ class SuperpcOutcomeFit(Result):
         The number of samples.
     type : str
         The kind of outcome.
+    drop1 : DataFrame or None
+        With competing predictors, the test of leaving each out of the joint model, with the
+        columns of `teststat_table`. The first row is the score, all its columns together: does
+        it add to the others? A categorical predictor leaves with all its levels.
+    on_training : bool or None
+        Whether these were the training samples, on which no p-value here is a valid test. None
+        if the features were not there to tell.
     """
 
     coeftable: pd.DataFrame
@@ -49,6 +59,8 @@ class SuperpcOutcomeFit(Result):
     correlation: Floats
     n_samples: int
     type: str
+    drop1: pd.DataFrame | None = None
+    on_training: bool | None = None
 
     @property
     def statistic(self) -> float:
@@ -59,6 +71,11 @@ class SuperpcOutcomeFit(Result):
     def p_value(self) -> float:
         """The p-value of `statistic`."""
         return float(self.teststat_table["p-value"].iloc[0])
+
+    @property
+    def r_squared(self) -> float:
+        """The share of the variance explained; for survival and classes, Cox and Snell's."""
+        return float(-np.expm1(2 * (self.loglik[0] - self.loglik[1]) / self.n_samples))
 
     def coef(self) -> Labelled:
         """Return the coefficients.
@@ -84,11 +101,54 @@ class SuperpcOutcomeFit(Result):
     def _summary(self) -> list[str]:
         test = "F" if self.type == Regression.type else "likelihood ratio"
         df = " and ".join(str(count) for count in self.teststat_table.iloc[0, 1:-1].astype(int))
-        return [
+        lines = [
             f"Fit to the {self.type} outcome of {counted(self.n_samples, 'sample')}",
-            *self.coeftable.to_string(float_format="{:.4g}".format).splitlines(),
+            *_lines(self.coeftable),
             f"{test} = {self.statistic:.4g} on {df} df, p = {self.p_value:.3g}",
         ]
+        if self.drop1 is not None:
+            lines += ["Leaving out one predictor at a time:", *_lines(self.drop1)]
+        return lines + as_lines(caution(self.on_training))
+
+
+def _lines(table: pd.DataFrame) -> list[str]:
+    return table.to_string(float_format="{:.4g}".format).splitlines()
+
+
+def _test(outcome: Outcome, statistic: float, df: int, model_df: int) -> dict[str, Any]:
+    """The row for a test of `df` of a model's `model_df` coefficients."""
+    if isinstance(outcome, Regression):
+        df2 = len(outcome.samples) - 1 - model_df
+        rest = {"df1": df, "df2": df2, "p-value": special.fdtrc(df, df2, statistic) if df else 1.0}
+    else:
+        rest = {"df": df, "p-value": special.chdtrc(df, statistic) if df else 1.0}
+    return {"test statistic": statistic, **rest}
+
+
+def _dropping_each(
+    outcome: Outcome, score: list[Covariate], others: list[Covariate], iter_max: int
+) -> pd.DataFrame:
+    """Test each predictor by refitting without it (Bair et al., section 10)."""
+    n, blocks = len(outcome.samples), [score, *([other] for other in others)]
+
+    def gain_and_df(left_out: list[Covariate] | None) -> tuple[float, int]:
+        kept = [term for block in blocks if block is not left_out for term in block]
+        names, design = design_of(kept, n)
+        if not names:
+            return 0.0, 0
+        # A difference of likelihoods needs both fits to have converged.
+        fitted = fit_outcome(outcome, design, max(iter_max, CURVE_ITERATIONS))
+        df = int(fitted.estimated[1:].sum()) * outcome.n_predictors
+        return fitted.loglik[1] - fitted.loglik[0], df
+
+    (full, full_df), rows = gain_and_df(None), []
+    for gain, kept_df in map(gain_and_df, blocks):
+        df = full_df - kept_df
+        statistic = max(2 * (full - gain), 0.0) if df else 0.0
+        if df and isinstance(outcome, Regression):
+            statistic = np.expm1(min(statistic / n, _LARGEST_EXPONENT / 2)) * (n - 1 - full_df) / df
+        rows.append(_test(outcome, statistic, df, full_df))
+    return pd.DataFrame(rows, ["score", *(str(other.name) for other in others)])
 
 
 def tested(outcome: Outcome, names: list[str], design: Floats, iter_max: int) -> SuperpcOutcomeFit:
@@ -103,15 +163,10 @@ def tested(outcome: Outcome, names: list[str], design: Floats, iter_max: int) ->
     if not estimated.all():
         dropped = [name for name, kept in zip(names, estimated, strict=True) if not kept]
         warn(f"left out {listed(dropped)}: constant, or a combination of the terms before")
-    statistic = estimates.statistic
-    if isinstance(outcome, Regression):
-        test = {"df1": df, "df2": n - 1 - df, "p-value": special.fdtrc(df, n - 1 - df, statistic)}
-    else:
-        test = {"df": df, "p-value": special.chdtrc(df, statistic)}
     kept = estimates.se.ravel() > 0
     return SuperpcOutcomeFit(
         coeftable=_coeftable(outcome, names, estimates, n - 1 - df),
-        teststat_table=pd.DataFrame([{"test statistic": statistic, **test}]),
+        teststat_table=pd.DataFrame([_test(outcome, estimates.statistic, df, df)]),
         loglik=np.array(estimates.loglik),
         correlation=estimates.correlation[np.ix_(kept, kept)],
         n_samples=n,
@@ -150,17 +205,21 @@ def superpc_fit_to_outcome(
 
     The model is Cox's with Efron's ties, least squares, or multinomial logistic regression.
 
+    The p-values are valid only for samples that played no part in training or tuning. On the
+    training samples, pure noise is usually "significant", and the result says so. Without a test
+    set, use ``assess("superpc", x, y, permutations=999)``.
+
     Parameters
     ----------
     fit : SuperpcFit
         What `superpc_train` returned. It gives the kind of outcome.
     data_test : dict
-        The test data. Only the outcome is read.
+        The test data. Only the outcome is needed; ``x`` serves to recognise the training samples.
     score : array-like
         One value a sample, or samples × components, such as `v_pred` or `v_pred_1df`.
     competing_predictors : dict or DataFrame, optional
         Other predictors to fit alongside. Text and categorical columns enter as indicators
-        against their first level.
+        against their first level. The result's `drop1` then tests each beside the rest.
     print : bool, default True
         Whether to print the result.
     iter_max : int, default 5
@@ -189,15 +248,19 @@ def superpc_fit_to_outcome(
     n = len(outcome.samples)
     if isinstance(score, Result):
         raise TypeError("score must be numbers: pass a prediction's v_pred or v_pred_1df")
-    covariates = as_covariates(score, "score", n, samples, "y")
+    scores, others = as_covariates(score, "score", n, samples, "y"), []
     if competing_predictors is not None:
         if samples is None and isinstance(score, pd.Series | pd.DataFrame):
             samples = score.index
-        covariates += as_covariates(competing_predictors, "competing_predictors", n, samples, "y")
-    names, design = design_of(covariates, n)
+        others = as_covariates(competing_predictors, "competing_predictors", n, samples, "y")
+    names, design = design_of(scores + others, n)
     if not names:
         raise ValueError("there is nothing to fit: score has no columns that vary")
-    fitted = tested(outcome, names, design, iter_max)
+    fitted = replace(
+        tested(outcome, names, design, iter_max),
+        drop1=_dropping_each(outcome, scores, others, iter_max) if others else None,
+        on_training=are_training_samples(fit, data_test),
+    )
     if print:
         builtins.print(fitted)
     return fitted

@@ -8,21 +8,21 @@ from scipy.special import softmax
 from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
 from splsr._base.errors import counted
-from splsr._base.labels import (
-    as_matrix,
-    labelled,
-    labelled_components,
-    names_at,
-    row_labels,
-    take,
-)
-from splsr._base.results import Result, result, selection_summary
+from splsr._base.labels import as_matrix, labelled, labelled_components, row_labels, take
+from splsr._base.results import result, selection_summary
 from splsr._input.classes import against_baseline, decode
+from splsr._input.slips import warn_of_another_scale
+from splsr._input.tables import Table
+from splsr._models.classifier import coded_classes
+from splsr._models.components import ComponentFit, Projector
 from splsr._models.fitting import FIT_ITERATIONS
-from splsr._models.outcomes import Classification, Outcome
+from splsr._models.outcomes import Classification, Outcome, Survival
+from splsr._models.risk import RiskFit, breslow_baseline
 from splsr._superpc.cohort import Cohort, matched_samples, pooled
 from splsr._superpc.components import Components, supervised_components
+from splsr._superpc.reading import reading_of
 from splsr._superpc.train import SuperpcFit, passing, strengths, training_cohort
+from splsr._superpc.tuned_threshold import warn_if_tuned_for_others
 
 
 def by_predictor(values: Floats, rows: Labels, classes: Labels) -> Labelled:
@@ -38,7 +38,7 @@ def classes_of(outcome: Outcome) -> Labels:
 
 
 @result
-class SuperpcModel(Result):
+class SuperpcModel(RiskFit):
     """The predictor that `superpc_model` returns.
 
     Attributes
@@ -66,6 +66,9 @@ class SuperpcModel(Result):
         The number of features in the training data.
     features : Index or None
         Their names.
+    event_times, log_cumulative_hazard : ndarray or None
+        For survival, the distinct times of the training events, and the log of Breslow's
+        cumulative hazard at each, for a sample at the training means.
     """
 
     type: str
@@ -80,17 +83,31 @@ class SuperpcModel(Result):
     n_features: int
     features: Labels
 
-    @property
-    def selected(self) -> list[Any]:
-        """The names of the selected features; their positions if x had no names."""
-        return names_at(self.features, self.A)
+    def _projector(self) -> Projector:
+        mean, weights = np.asarray(self.feature_means), np.asarray(self.weights)
+        return Projector(self.features, self.A, mean, np.ones(self.n_features), weights)
+
+    def _columns(self, newx: Data, name: str, needed: Indices | None) -> Table:
+        name = "newdata" if name == "newx" else name
+        new = matched_samples(newx, name, self.features, self.n_features, needed)
+        return Table(new.values.T, new.samples, new.rows)
+
+    def _outcome(self, x: Table, y: Data) -> Floats:
+        if self.classes is not None:
+            return coded_classes(x, y, self.classes)
+        return (RiskFit if self.type == Survival.type else ComponentFit)._outcome(self, x, y)
+
+    def _colours(self, y: Floats) -> tuple[Floats | Indices, Labels]:
+        if self.classes is not None:
+            return y.argmax(axis=1), self.classes
+        return (RiskFit if self.type == Survival.type else ComponentFit)._colours(self, y)
 
     @property
     def raw_coef(self) -> Labelled:
         """One coefficient a feature: ``x.T @ raw_coef + intercept`` is the linear predictor."""
-        selected = np.asarray(self.weights) @ as_matrix(self.component_coef)
-        values = np.zeros((self.n_features, selected.shape[1]))
-        values[self.A] = selected
+        values = self._projector().all_rows(
+            np.asarray(self.weights) @ as_matrix(self.component_coef)
+        )
         rows = None
         if row_labels(self.weights) is not None:
             rows = range(self.n_features) if self.features is None else self.features
@@ -113,14 +130,15 @@ class SuperpcModel(Result):
         """
         return self.raw_coef
 
-    def _components(self, newdata: Data) -> tuple[Floats, Labels]:
-        new = matched_samples(newdata, "newdata", self.features, self.n_features, self.A)
-        centred = new.values.T - np.asarray(self.feature_means)
-        return centred @ np.asarray(self.weights), new.samples
-
     def _linear_predictor(self, newdata: Data) -> tuple[Floats, Labels]:
-        components, samples = self._components(newdata)
-        return components @ as_matrix(self.component_coef) + self.component_intercept, samples
+        scores = self._scores(newdata)
+        linear = np.asarray(scores) @ as_matrix(self.component_coef) + self.component_intercept
+        return linear, row_labels(scores)
+
+    def _risks(self, newx: Data) -> Labelled:
+        if self.type != Survival.type:
+            raise ValueError(f"survival curves need type='survival', not {self.type!r}")
+        return self.predict(newx)
 
     def transform(self, newdata: Data) -> Labelled:
         """Return the supervised principal components of new samples.
@@ -136,7 +154,7 @@ class SuperpcModel(Result):
         ndarray or DataFrame
             Samples × components, the `v_pred` of `superpc_predict`.
         """
-        return labelled_components(*self._components(newdata))
+        return self._scores(newdata)
 
     def predict(self, newdata: Data) -> Labelled:
         """Predict the outcome of new samples.
@@ -184,6 +202,11 @@ class SuperpcModel(Result):
         ]
 
 
+def warn_if_rescaled(new: Floats, training: Floats, name: str) -> None:
+    """Warn if new samples of the same features, in rows, seem to be in other units."""
+    warn_of_another_scale(new.T, training.mean(axis=1), training.std(axis=1, ddof=1), name)
+
+
 def selected_components(
     fit: SuperpcFit, cohort: Cohort, kept: Indices, n_components: Any, unlabeled: Any, iter_max: Any
 ) -> Components:
@@ -214,7 +237,8 @@ def superpc_model(
     threshold : float
         Features with ``abs(score) >= threshold`` are kept.
     n_components : int, default 3
-        The number of components. If the features give fewer, there is a warning.
+        The number of components. There is a warning if the features give fewer, or if the
+        threshold comes from `best_threshold` for another number.
     unlabeled : dict or array-like, optional
         Features × samples without an outcome, which join in the means and the components.
     iter_max : int, default 5
@@ -223,7 +247,8 @@ def superpc_model(
     Returns
     -------
     SuperpcModel
-        The selected features' means and weights, with `predict` and `transform`.
+        The selected features' means and weights, with `predict`, `transform` and, for survival,
+        `predict_survival`.
 
     Examples
     --------
@@ -240,7 +265,11 @@ def superpc_model(
     kept = passing(strengths(fit, "fit"), threshold)
     cohort = training_cohort(fit, data)
     components = selected_components(fit, cohort, kept, n_components, unlabeled, iter_max)
-    rows = take(cohort.x.rows, kept)
+    warn_if_tuned_for_others(threshold, n_components)
+    rows, outcome, baseline = take(cohort.x.rows, kept), cohort.outcome, {}
+    if isinstance(outcome, Survival):
+        risk = components.scores @ components.coef[:, 0]
+        baseline = breslow_baseline(outcome.time, outcome.status, risk)
     single = components.coef.shape[1] == 1
     return SuperpcModel(
         type=fit.type,
@@ -251,7 +280,9 @@ def superpc_model(
         weights=labelled_components(components.weights, rows),
         component_coef=components.coef[:, 0] if single else components.coef,
         component_intercept=float(components.intercept[0]) if single else components.intercept,
-        classes=classes_of(cohort.outcome),
+        classes=classes_of(outcome),
         n_features=len(cohort.x.values),
         features=fit.features,
+        reading=reading_of(cohort, components.scores),
+        **baseline,
     )

@@ -8,17 +8,19 @@ from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Labelled
 from splsr._base.errors import counted
 from splsr._base.labels import labelled, labelled_components, names_at, take
-from splsr._base.results import Result, result, selection_summary
+from splsr._base.results import result, selection_summary
+from splsr._base.slim import Slimmable
 from splsr._models.fitting import FIT_ITERATIONS
 from splsr._models.outcomes import Survival
 from splsr._superpc.cohort import matched_samples
 from splsr._superpc.components import quantile_groups
-from splsr._superpc.model import by_predictor, classes_of, selected_components
+from splsr._superpc.model import by_predictor, classes_of, selected_components, warn_if_rescaled
 from splsr._superpc.train import SuperpcFit, passing, strengths, training_cohort
+from splsr._superpc.tuned_threshold import warn_if_tuned_for_others
 
 
 @result
-class SuperpcPrediction(Result):
+class SuperpcPrediction(Slimmable):
     """What `superpc_predict` returns.
 
     Attributes
@@ -55,6 +57,8 @@ class SuperpcPrediction(Result):
     coef: Floats
     n_components: int
     prediction_type: str
+
+    _per_sample = ("v_pred", "v_pred_1df")
 
     def _summary(self) -> list[str]:
         samples = "" if self.v_pred_1df is None else f" of {counted(len(self.v_pred), 'sample')}"
@@ -95,7 +99,8 @@ def superpc_predict(
     threshold : float
         Features with ``abs(score) >= threshold`` are kept.
     n_components : int, default 3
-        The number of components. If the features give fewer, there is a warning.
+        The number of components. There is a warning if the features give fewer, or if the
+        threshold comes from `best_threshold` for another number.
     prediction_type : {"continuous", "discrete", "nonzero"}, default "continuous"
         Whether to return the components, groups cut at their training quantiles, or the names
         of the selected features.
@@ -136,7 +141,9 @@ def superpc_predict(
     selected = names_at(cohort.x.names, kept)
     v_pred, v_pred_1df = list(selected), None
     if prediction_type != "nonzero":
+        warn_if_tuned_for_others(threshold, n_components)
         new = matched_samples(newdata, "newdata", object.features, len(strength), kept)
+        warn_if_rescaled(new.values, cohort.x.take(kept).values, "newdata")
         scores: Any = components.of(new.values)
         combined = scores @ components.coef
         if prediction_type == "discrete":

@@ -11,41 +11,70 @@ from splsr._base.arrays import Data, Floats, Indices, Labelled
 from splsr._base.errors import counted
 from splsr._base.labels import labelled_components
 from splsr._base.memory import require_memory
-from splsr._base.results import Result, result
+from splsr._base.results import result
+from splsr._base.slim import Slimmable
+from splsr._drawing.notes import write_note
+from splsr._drawing.panels import panel_grid
+from splsr._drawing.statistics import StatisticCurve, draw_statistics
 from splsr._models import fitting
 from splsr._models.outcomes import Outcome
+from splsr._superpc import significance
 from splsr._superpc.cohort import matched_cohort, matched_samples
 from splsr._superpc.components import quantile_groups
-from splsr._superpc.model import by_predictor, selected_components
+from splsr._superpc.model import by_predictor, selected_components, warn_if_rescaled
 from splsr._superpc.predict import group_count
 from splsr._superpc.shrinkage import SIGNS, Importance, importance_of
 from splsr._superpc.train import SuperpcFit, passing, strengths, training_cohort
+from splsr._superpc.tuned_threshold import warn_if_tuned_for_others
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class ShrinkagePath(Result):
+class ShrinkagePath(Slimmable):
     """What the test-set and the cross-validated statistics of reduced predictors share."""
 
     shrinkages: Floats
     lrtest_reduced: Floats
+    lrtest_reduced_lower: Floats
+    lrtest_reduced_upper: Floats
     num_features: Indices
     type: str
     df: int
     n_test: float
 
+    def _limits(self, k: int) -> tuple[Floats, Floats] | None:
+        """One standard error below and above the statistics of k + 1 components."""
+        return self.lrtest_reduced_lower[:, k], self.lrtest_reduced_upper[:, k]
+
+    def _caution(self) -> str:
+        return significance.CROSS_VALIDATED
+
     def plot(self) -> Figure:
-        """Draw the statistics with `superpc_plotred_lrtest`.
+        """Draw the statistics against the shrinkage.
 
         Returns
         -------
         Figure
-            A panel for each number of components.
+            A panel for each number of components. Its top axis counts the last one's features.
         """
-        from splsr.plots.superpc_curves import superpc_plotred_lrtest
-
-        return superpc_plotred_lrtest(self)
+        if np.isnan(self.lrtest_reduced).all():
+            raise ValueError("there are no statistics: use compute_lrtest=True, and less shrinkage")
+        count = self.lrtest_reduced.shape[1]
+        width, most = (5.9, 10) if count == 1 else (3.6, 7)
+        figure, panels = panel_grid(count, 3, width, 3.6, "n_components")
+        for k, ax in enumerate(panels):
+            critical = significance.critical_value(self.type, (k + 1) * self.df, self.n_test)
+            curve = StatisticCurve(self.lrtest_reduced[:, k], None, critical, self._limits(k))
+            draw_statistics(ax, self.shrinkages, self.num_features[:, k], [curve], most_counts=most)
+            ax.set(xlabel="Shrinkage", title=counted(k + 1, "component"))
+            if k:
+                ax.sharex(panels[0])
+                ax.sharey(panels[0])
+        panels[0].autoscale()
+        panels[0].set(ylabel=significance.statistic_name(self.type), ylim=(0, None))
+        write_note(figure, f"{self._caution()} {significance.DASHED}")
+        return figure
 
     def _best_lines(self) -> list[str]:
         lines = []
@@ -92,6 +121,9 @@ class SuperpcReduced(ShrinkagePath):
         The degrees of freedom of one component in `lrtest_reduced`.
     n_test : int
         The number of test samples.
+    on_training : bool or None
+        Whether the test set was the training set, which makes `lrtest_reduced` far too large.
+        None if that is not known.
     """
 
     shrinkages: Floats
@@ -107,10 +139,24 @@ class SuperpcReduced(ShrinkagePath):
     type: str
     df: int
     n_test: int
+    on_training: bool | None = None
+
+    _per_sample = ("v_test", "v_test_1df")
+
+    def _limits(self, k: int) -> None:
+        return None
+
+    def _caution(self) -> str:
+        if self.on_training is False:
+            return (
+                "A test needs a threshold and a shrinkage chosen without these samples."
+            )
+        return significance.caution(self.on_training)
 
     def _summary(self) -> list[str]:
         amounts = counted(len(self.shrinkages), "shrinkage")
-        return [f"Reduced supervised principal components: {amounts}", *self._best_lines()]
+        lines = [f"Reduced supervised principal components: {amounts}", *self._best_lines()]
+        return lines + significance.as_lines(self._caution()) if self.on_training else lines
 
 
 def _shrinkage_grid(importance: Importance, n_shrinkage: Any, shrinkages: Any) -> Floats:
@@ -178,7 +224,8 @@ def superpc_predict_red(
     threshold : float
         Features with ``abs(score) > threshold`` are kept.
     n_components : int, default 3
-        The number of components. If the features give fewer, there is a warning.
+        The number of components. There is a warning if the features give fewer, or if the
+        threshold comes from `best_threshold` for another number.
     n_shrinkage : int, default 20
         The number of even steps from 0 towards the largest importance.
     shrinkages : float or array-like, optional
@@ -227,6 +274,7 @@ def superpc_predict_red(
         x_test = matched_samples(data_test, "data_test", fit.features, p, kept).values
 
     components = selected_components(fit, cohort, kept, n_components, unlabeled, iter_max)
+    warn_if_tuned_for_others(threshold, n_components)
     importance, k = importance_of(components, sign_wt), len(components.d)
     grid = _shrinkage_grid(importance, n_shrinkage, shrinkages)
     per_shrinkage = len(kept) + 2 * n_class * (len(components.scores) + x_test.shape[1])
@@ -249,6 +297,7 @@ def superpc_predict_red(
                 outcome, reduced, fitting.FIT_ITERATIONS
             )
     fitting.warn_unsettled_fits(n_unsettled)
+    warn_if_rescaled(x_test, cohort.x.take(kept).values, "data_test")
     all_importance = np.zeros((p, k))
     all_importance[kept] = importance.values
     return SuperpcReduced(
@@ -265,4 +314,5 @@ def superpc_predict_red(
         type=fit.type,
         df=len(blend) * (n_class - 1 if discrete else 1),
         n_test=x_test.shape[1],
+        on_training=significance.are_training_samples(fit, data_test) if outcome else None,
     )

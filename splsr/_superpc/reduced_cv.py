@@ -18,6 +18,7 @@ from splsr._superpc.cv_result import SuperpcCV
 from splsr._superpc.folds import ComponentMethod, geometric_mean, minus_log
 from splsr._superpc.reduced import ShrinkagePath, SuperpcReduced, superpc_predict_red
 from splsr._superpc.shrinkage import SIGNS, importance_of
+from splsr._superpc.significance import as_lines
 from splsr._superpc.train import passing
 from splsr._tuning.driver import run_on
 from splsr._tuning.grids import Grid
@@ -79,6 +80,7 @@ class SuperpcReducedCV(ShrinkagePath, Tuned):
             f"{counted(len(self.shrinkages), 'shrinkage')}",
             *self._best_lines(),
             *(self._findings() if self.record and self.record.baseline is not None else ()),
+            *as_lines(self._caution()),
         ]
 
 
@@ -93,7 +95,7 @@ class Reduced(ComponentMethod):
     name, title = "superpc_red", "Reduced supervised principal components"
     fit = staticmethod(superpc_predict_red)
 
-    def __init__(self, fitred: SuperpcReduced, kept: dict[bytes, Indices], **options: Any) -> None:
+    def __init__(self, fitred: SuperpcReduced, kept: dict[Any, Indices], **options: Any) -> None:
         self.grid = _grid(fitred.n_components, fitred.shrinkages.copy())
         self.kept, self.options = kept, options
 
@@ -113,18 +115,22 @@ class Reduced(ComponentMethod):
                     replace(axes, u=axes.u * sign[0]), self.options["sign_wt"]
                 )
                 scores[:, :found] = importance.values
-                reduced[:, :found], counts[:, :found] = importance.reduced(
-                    selected, grid.axes["shrinkages"]
-                )
+                shrinkages = grid.axes["shrinkages"]
+                reduced[:, :found] = importance.reduced(selected, shrinkages)[0]
+                # A feature counts once, if any of the components so far keeps it.
+                largest = np.maximum.accumulate(importance.size, axis=1)
+                counts[:, :found] = [(largest > amount).sum(axis=0) for amount in shrinkages]
                 statistics[:, :found], n_unsettled = fitting.nested_statistics(
                     outcome.on(split.test), reduced[:, :found], fitting.FIT_ITERATIONS
                 )
         answer = self.answer(problem, training, reduced, statistics)
-        return HeldOut(answer, counts.cumsum(axis=1).T, (scores, statistics, n_unsettled))
+        return HeldOut(
+            answer, np.maximum.accumulate(counts, axis=1).T, (scores, statistics, n_unsettled)
+        )
 
 
-def _key(split: Split) -> bytes:
-    return split.test.tobytes() + split.train.tobytes()
+def _key(split: Split) -> tuple[bytes, bytes]:
+    return split.test.tobytes(), split.train.tobytes()
 
 
 def superpc_predict_red_cv(
@@ -173,10 +179,10 @@ def superpc_predict_red_cv(
         raise ValueError("fitred and fitcv must come from the same superpc_train fit")
     used = passing(strength.max(axis=1), threshold, strictly=True)
     cohort = matched_cohort(data, fitcv.type, "data", fitcv.features, p)
-    if len(cohort.outcome.samples) != len(fitcv.v_preval):
+    if len(cohort.outcome.samples) != fitcv._n_samples():
         raise ValueError(
             f"data has {len(cohort.outcome.samples)} samples, "
-            f"but fitcv was made from {len(fitcv.v_preval)}"
+            f"but fitcv was made from {fitcv._n_samples()}"
         )
     x = pooled(cohort.x.take(used).values, unlabeled, fitcv.features, p, used)
     kept = [np.flatnonzero(column > threshold) for column in strength[used].T]

@@ -9,23 +9,25 @@ import numpy as np
 from splsr._base import parameters
 from splsr._base.arrays import Floats, Indices
 from splsr._base.labels import as_matrix
+from splsr._drawing.notes import write_note
 from splsr._drawing.panels import panel_grid
-from splsr._drawing.style import colour, literal
+from splsr._drawing.strips import Strip, draw_by_class
+from splsr._drawing.style import colour
+from splsr._drawing.survival import draw_survival_curves
 from splsr._models.fitting import CURVE_ITERATIONS
-from splsr._models.kaplan_meier import kaplan_meier
+from splsr._models.kaplan_meier import group_curves
 from splsr._models.outcomes import Classification, Outcome, Regression, Survival
 from splsr._superpc.cohort import as_cohort
 from splsr._superpc.covariates import Covariate, design_of
 from splsr._superpc.inference import tested
 from splsr._superpc.predict import superpc_predict
 from splsr._superpc.reduced import superpc_predict_red
+from splsr._superpc.significance import are_training_samples, caution
 from splsr._superpc.train import SuperpcFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-_GROUP_NAMES = {2: ("low score", "high score"), 3: ("low score", "medium score", "high score")}
 
 
 def _test_line(outcome: Outcome, score: Covariate) -> str:
@@ -39,26 +41,13 @@ def _test_line(outcome: Outcome, score: Covariate) -> str:
 
 def _draw_survival(ax: Axes, outcome: Survival, groups: Indices, n_class: int) -> str:
     present, codes = np.unique(groups, return_inverse=True)
-    for group in present:
-        time, status = outcome.time[groups == group], outcome.status[groups == group]
-        times, survival = kaplan_meier(time, status)
-        name = _GROUP_NAMES[n_class][group - 1] if n_class in _GROUP_NAMES else f"group {group}"
-        style: dict[str, Any] = {"color": colour(group - 1)}
-        ax.step([0, *times], [1, *survival], where="post", label=f"{name} ({len(time)})", **style)
-        censored = time[status == 0]
-        ax.plot(censored, survival[np.searchsorted(times, censored)], "|", markersize=6, **style)
-    ax.set(xlabel="Time", ylabel="Probability of survival", ylim=(0, 1.03), xlim=(0, None))
-    ax.legend(frameon=False, fontsize="small")
+    draw_survival_curves(group_curves(outcome.time, outcome.status, groups, n_class, "score"), ax)
     return _test_line(outcome, Covariate("group", codes.astype(np.float64), present))
 
 
 def _draw_scores(ax: Axes, outcome: Outcome, score: Floats) -> str:
     if isinstance(outcome, Classification):
-        for code in range(len(outcome.levels)):
-            members = score[outcome.codes == code]
-            spread = np.linspace(-0.25, 0.25, len(members) + 2)[1:-1]
-            ax.plot(code + spread, members, "o", markersize=4, color=colour(code))
-        ax.set_xticks(range(len(outcome.levels)), [literal(level) for level in outcome.levels])
+        draw_by_class(ax, score, Strip("class", outcome.codes.astype(np.float64), outcome.levels))
     elif isinstance(outcome, Regression):
         ax.plot(outcome.y, score, "o", markersize=4, color=colour(0))
     ax.set(xlabel="Outcome", ylabel="Score")
@@ -76,8 +65,9 @@ def superpc_predictionplot(
 ) -> Figure:
     """Plot predictions against the test outcome, like R's ``superpc.predictionplot``.
 
-    For survival, these are the Kaplan–Meier curves of risk groups cut at the training quantiles.
-    Otherwise they are the scores against the outcome. Each panel states its test.
+    For survival, these are the Kaplan–Meier curves of risk groups cut at the training quantiles,
+    with 95% confidence bands, censoring marks and the numbers at risk. Otherwise they are the
+    scores against the outcome. Each panel states its test, which is valid only for new samples.
 
     Parameters
     ----------
@@ -121,13 +111,17 @@ def superpc_predictionplot(
     if len(columns) > 1 and combined.shape[1] == 1:
         columns["Combined predictor"] = combined[:, 0]
     width = 5.9 if len(columns) == 1 else 4.0
-    figure, panels = panel_grid(
-        len(columns), 3 if len(columns) == 3 else 2, width, 3.3, "n_components"
-    )
+    if isinstance(outcome, Classification):
+        width = max(width, 0.18 * len(outcome.levels) + 0.5)
+    height = 3.3 if isinstance(outcome, Regression) else 4.2
+    across = 3 if len(columns) == 3 else 2
+    figure, panels = panel_grid(len(columns), across, width, height, "n_components")
     for ax, (title, column) in zip(panels, columns.items(), strict=True):
         if isinstance(outcome, Survival):
             test = _draw_survival(ax, outcome, column, n_class)
         else:
             test = _draw_scores(ax, outcome, column)
         ax.set_title(f"{title}\n{test}", fontsize="medium")
+    if (on_training := are_training_samples(fit, data_test)) is not False:
+        write_note(figure, caution(on_training))
     return figure

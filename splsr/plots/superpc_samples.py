@@ -8,10 +8,9 @@ import numpy as np
 
 from splsr._base import parameters
 from splsr._base.arrays import Data, Indices
+from splsr._base.errors import counted, warn
 from splsr._base.labels import names_at
-from splsr._base.optional import require
-from splsr._drawing.names import name_ticks
-from splsr._drawing.style import DIVERGING, SEQUENTIAL, centred_on_zero, colour, literal, new_figure
+from splsr._drawing.strips import Strip, draw_feature_map, draw_strips
 from splsr._models.fitting import FIT_ITERATIONS
 from splsr._models.kaplan_meier import expected_times
 from splsr._models.outcomes import Classification, Outcome, Regression, Survival
@@ -22,10 +21,7 @@ from splsr._superpc.model import selected_components
 from splsr._superpc.train import SuperpcFit, passing, strengths, training_cohort
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-_STRIP_HEIGHT = 0.5  # inches
 
 
 def _outcome_strip(outcome: Outcome) -> Covariate:
@@ -37,34 +33,8 @@ def _outcome_strip(outcome: Outcome) -> Covariate:
     return Covariate("outcome", outcome.y)
 
 
-def _draw_strip(ax: Axes, key: Axes, strip: Covariate, order: Indices) -> None:
-    """One row of cells, and beside it what their colours mean."""
-    cells: dict[str, Any] = {"aspect": "auto", "interpolation": "nearest"}
-    key.set_axis_off()
-    if strip.levels is None:
-        image = ax.imshow(strip.values[None, order], SEQUENTIAL, **cells)
-        bar = key.inset_axes((0.05, 0.6, 0.9, 0.3))
-        ax.figure.colorbar(image, cax=bar, orientation="horizontal")
-        bar.tick_params(labelsize="x-small", length=2, pad=1)
-    else:
-        colours = [colour(code) for code in range(len(strip.levels))]
-        rgb = require("matplotlib.colors", "plot").to_rgba_array(colours)
-        ax.imshow(rgb[strip.values[None, order].astype(np.intp)], **cells)
-        patch = require("matplotlib.patches", "plot").Patch
-        key.legend(
-            [patch(color=shade) for shade in colours],
-            [literal(level) for level in strip.levels],
-            loc="center left",
-            ncols=(len(colours) + 1) // 2,
-            frameon=False,
-            fontsize="x-small",
-            handlelength=1,
-            columnspacing=0.8,
-            borderaxespad=0,
-        )
-    ax.set_xticks([])
-    ax.set_yticks([0], [literal(strip.name)])
-    ax.tick_params(length=0)
+def _in_order(covariates: list[Covariate], order: Indices) -> list[Strip]:
+    return [Strip(each.name, each.values[order], each.levels) for each in covariates]
 
 
 def superpc_rainbowplot(
@@ -99,15 +69,12 @@ def superpc_rainbowplot(
     if competing_predictors is not None:
         strips += as_covariates(competing_predictors, "competing_predictors", n, samples, "y")
     if sample_labels is not None:
+        if np.ndim(sample_labels) == 1 and (short := n - len(sample_labels)) > 0:
+            warn(f"sample_labels is too short, so the last {counted(short, 'sample')} have none")
+            sample_labels = [*sample_labels, *[""] * short]
         samples = as_labels(sample_labels, n, "sample_labels", "sample")
     order = np.argsort(scores[0].values, kind="stable")
-    figure = new_figure(10, _STRIP_HEIGHT * len(strips) + 1)
-    rows = figure.subplots(len(strips), 2, width_ratios=[5, 1])
-    for (ax, key), strip in zip(rows, strips, strict=True):
-        _draw_strip(ax, key, strip, order)
-    name_ticks(ax.xaxis, [literal(name) for name in names_at(samples, order)], most=80)
-    ax.tick_params(axis="x", labelsize="xx-small", labelrotation=90)
-    return figure
+    return draw_strips(_in_order(strips, order), names_at(samples, order))
 
 
 def superpc_heatmap(
@@ -150,31 +117,6 @@ def superpc_heatmap(
     shown = np.argsort(-np.abs(loading), kind="stable")[:num_features]
     shown, order = shown[np.argsort(-loading[shown])], np.argsort(score)
     values = (cohort.x.values[kept[shown]] - components.mean[shown, None])[:, order]
-
-    height = float(np.clip(0.17 * len(shown), 1.0, 9.0))
-    figure = new_figure(9, height + 2 * _STRIP_HEIGHT + 1.1)
-    *strips, (heat, bars) = figure.subplots(
-        3, 2, width_ratios=[5, 1], height_ratios=[0.35, 0.35, height]
-    )
-    _draw_strip(strips[0][0], strips[0][1], _outcome_strip(cohort.outcome), order)
-    _draw_strip(
-        strips[1][0], strips[1][1], Covariate(f"component {len(components.d)}", score), order
-    )
-    # A few extreme values must not wash out the others.
-    scale = centred_on_zero(np.quantile(np.abs(values), 0.99))
-    image = heat.imshow(values, DIVERGING, scale, aspect="auto", interpolation="nearest")
-    figure.colorbar(
-        image,
-        ax=heat,
-        location="bottom",
-        shrink=0.4,
-        pad=0.02,
-        extend="both",
-        label="Centred value",
-    )
-    heat.set(xticks=[], xlabel="Samples, by rising component")
-    name_ticks(heat.yaxis, [literal(name) for name in names_at(cohort.x.names, kept[shown])], 55)
-    bars.barh(range(len(shown)), loading[shown], color=colour(0))
-    bars.set(ylim=heat.get_ylim(), yticks=[], xlabel="Loading")
-    bars.tick_params(labelsize="x-small")
-    return figure
+    strips = [_outcome_strip(cohort.outcome), Covariate(f"component {len(components.d)}", score)]
+    features = names_at(cohort.x.names, kept[shown])
+    return draw_feature_map(_in_order(strips, order), values, features, loading[shown])

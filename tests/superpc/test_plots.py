@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 from scipy.interpolate import make_smoothing_spline
 
-from splsr import superpc
+from splsr import SplsrWarning, superpc
+from splsr._drawing.statistics import smoothed
 from splsr._models.kaplan_meier import expected_times, kaplan_meier
-from splsr.plots.superpc_curves import _smoothed
 from support.superpc_oracle import cohort
 
 DATA, TEST = cohort("survival"), cohort("survival", seed=1)
@@ -35,7 +35,7 @@ def test_smoothing_is_a_spline_with_those_degrees_of_freedom():
         )
 
     log_weight = optimize.brentq(lambda t: smoother(t).trace() - 5, -12, 2, xtol=1e-7)
-    assert_allclose(_smoothed(x, y, 5), y @ smoother(log_weight), rtol=1e-5)
+    assert_allclose(smoothed(x, y, 5), y @ smoother(log_weight), rtol=1e-5)
 
 
 def test_test_set_curves():
@@ -94,3 +94,19 @@ def test_heat_map_is_sorted_by_loading_and_component():
     assert_allclose([bar.get_width() for bar in bars.patches], loading[top])
     x = DATA["x"][prediction.which_features][top][:, prediction.v_pred_1df.argsort()]
     assert_allclose(heat.images[0].get_array(), x - x.mean(axis=1, keepdims=True))
+
+
+def test_too_few_sample_labels_leave_the_rest_blank():
+    with pytest.warns(SplsrWarning, match="last 58 samples"):
+        figure = superpc.rainbowplot(DATA, np.arange(60), ["a", "b"])
+    assert [label.get_text() for label in figure.axes[2].get_xticklabels()][:3] == ["a", "b", ""]
+
+
+def test_thirty_classes_with_long_names_stay_apart():
+    data = {"x": DATA["x"], "y": [f"{'a long name ' * 9}{i % 30}" for i in range(60)]}
+    figure = superpc.rainbowplot(data, DATA["x"][0])
+    figure.canvas.draw()
+    cells, key = figure.axes[:2]
+    assert len(np.unique(cells.images[0].get_array()[0], axis=0)) == 30
+    assert cells.get_position().width > 0.5
+    assert all(figure.bbox.contains(*c) for c in key.get_legend().get_window_extent().corners())

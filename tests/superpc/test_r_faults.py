@@ -57,6 +57,7 @@ def test_nothing_depends_on_the_signs_of_singular_vectors():
     assert_allclose(first.v_preval, second.v_preval, atol=1e-10)
 
 
+@pytest.mark.filterwarnings("ignore:.*another scale")
 def test_reduced_groups_put_extreme_samples_at_the_ends():
     loading = superpc.predict_red(FIT, DATA, TEST, 0.5, 1).import_
     extremes = {"x": 100 * np.hstack([-loading, loading])}
@@ -81,7 +82,7 @@ def test_a_feature_at_the_threshold_has_no_importance():
 def test_standard_errors_are_right_when_iterations_run_out():
     score = TEST["x"][:4].T
     found = superpc.fit_to_outcome(FIT, TEST, score, print=False, iter_max=3)
-    assert_allclose(found.coeftable["se"], oracle.outcome_fit(TEST, "survival", score)[0].bse, 1e-4)
+    assert_allclose(found.coeftable["se"], oracle.outcome_fit(TEST, "survival", score)[0].bse, 1e-5)
 
 
 def test_one_feature_and_one_sample():

@@ -45,7 +45,7 @@ def test_permuting_the_data_permutes_the_answer(type, p, seed):
     shuffled = part(data | {"x": data["x"][features]}, samples)
     expected = pipeline(data, type, [samples[fold] for fold in HALVES])
     expected |= {"scores": expected["scores"][features], "combined": expected["combined"][samples]}
-    assert_all_close(pipeline(shuffled, type), expected, 1e-7)
+    assert_all_close(pipeline(shuffled, type), expected, 1e-10)
 
 
 @every_type
@@ -53,7 +53,7 @@ def test_permuting_the_data_permutes_the_answer(type, p, seed):
 def test_offsets_and_scales_change_nothing(type, scale, offset):
     data = cohort(type)
     moved = data | {"x": scale * data["x"] + offset * np.linspace(-1, 1, 40)[:, None]}
-    assert_all_close(pipeline(moved, type), pipeline(data, type), 1e-4 if offset else 1e-9)
+    assert_all_close(pipeline(moved, type), pipeline(data, type), 1e-5 if offset else 1e-11)
 
 
 @pytest.mark.parametrize("scale", [1e-100, 1e100])
@@ -62,7 +62,7 @@ def test_the_outcomes_unit_changes_nothing(type, scale):
     data = cohort(type)
     found = pipeline(data | {"y": scale * data["y"]}, type)
     found["combined"] /= scale if type == "regression" else 1
-    assert_all_close(found, pipeline(data, type), 1e-9)
+    assert_all_close(found, pipeline(data, type), 1e-12)
 
 
 @settings(max_examples=40)
@@ -190,12 +190,7 @@ def test_leave_one_out_has_only_prevalidated_statistics():
         superpc.predict_red_cv(superpc.predict_red(fit, data, data, 0.3), cv, data, 0.3)
 
 
-@may_warn
-@settings(max_examples=120)
-@given(
-    st.sampled_from(TYPES), st.integers(2, 9), st.integers(1, 7), st.integers(1, 9), st.integers(0)
-)
-def test_tiny_discrete_data_give_finite_answers_or_our_own_errors(type, n, p, k, seed):
+def refusal_of_tiny_discrete_data(type, n, p, k, seed):
     rng = np.random.default_rng(seed)
     data = {"x": rng.integers(0, 3, (p, n)), "y": rng.integers(0, 3, n)}
     if type == "survival":
@@ -218,3 +213,12 @@ def test_tiny_discrete_data_give_finite_answers_or_our_own_errors(type, n, p, k,
     causes = "needs", "constant", "no events", "keeps", "too small", "1 feature"
     assert not refusal or any(cause in refusal for cause in causes), refusal
     assert all(np.isfinite(answer).all() for answer in answers)
+    return refusal
+
+
+@may_warn
+@every_type
+def test_tiny_discrete_data_give_finite_answers_or_our_own_errors(type):
+    shapes = np.random.default_rng(0).integers([2, 1, 1], [10, 8, 10], (40, 3)).tolist()
+    refusals = [refusal_of_tiny_discrete_data(type, *shape, j) for j, shape in enumerate(shapes)]
+    assert 10 <= refusals.count("") < 40
