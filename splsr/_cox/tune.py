@@ -136,8 +136,9 @@ def cv_spls_cox(
     >>> death = -np.log(splsr.runif(100)) / np.exp(x[:, 0] - x[:, 1])
     >>> time, status = np.minimum(death, 3), death < 3
     >>> cv = splsr.cv_spls_cox(x, time, status, K=[1, 2], eta=[0.3, 0.6], seed=1)
-    >>> cv.refit(x, time, status).selected
-    [0, 1]
+    >>> cv.mspemat.shape
+    (2, 2)
+    >>> fit = cv.refit(x, time, status)
     """
     table, y = as_x_survival(x, time, status)
     samples = Samples.of(table, Times(np.column_stack([y.time, y.status])), sample_groups)

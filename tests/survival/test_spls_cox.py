@@ -95,7 +95,7 @@ def test_labels():
     ("change", "message"),
     [
         ({"status": 0 * TIME}, "no events"),
-        ({"status": TIME == TIME.max()}, "event"),
+        ({"status": np.equal(TIME, TIME.max())}, "event"),
         ({"status": np.where(STATUS, "Dead", "Alive")}, "marks an event"),
         ({"x": X.T}, "transposed"),
         ({"eta": 1}, "eta"),
