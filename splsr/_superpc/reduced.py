@@ -148,9 +148,7 @@ class SuperpcReduced(ShrinkagePath):
 
     def _caution(self) -> str:
         if self.on_training is False:
-            return (
-                "A test needs a threshold and a shrinkage chosen without these samples."
-            )
+            return "A test needs a threshold and a shrinkage chosen without these samples."
         return significance.caution(self.on_training)
 
     def _summary(self) -> list[str]:
