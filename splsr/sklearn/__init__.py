@@ -4,24 +4,54 @@ from splsr._base.optional import require
 
 require("sklearn", "sklearn")
 
-from splsr.sklearn._classifiers import SGPLSClassifier, SPLSClassifier  # noqa: E402
+from splsr.sklearn._classifiers import (  # noqa: E402
+    RPLSClassifier,
+    RPLSClassifierCV,
+    SGPLSClassifier,
+    SGPLSClassifierCV,
+    SPLSClassifier,
+    SPLSClassifierCV,
+)
+from splsr.sklearn._cox import (  # noqa: E402
+    SPLSCoxSurvival,
+    SPLSCoxSurvivalCV,
+)
 from splsr.sklearn._regressors import (  # noqa: E402
     PenalizedPLSRegressor,
+    PenalizedPLSRegressorCV,
     POCRERegressor,
+    POCRERegressorCV,
     RPLSRegressor,
+    RPLSRegressorCV,
     SPLSRegressor,
     SPLSRegressorCV,
 )
-from splsr.sklearn._superpc import SuperPCRegressor, SuperPCSurvival  # noqa: E402
+from splsr.sklearn._superpc import (  # noqa: E402
+    SuperPCRegressor,
+    SuperPCRegressorCV,
+    SuperPCSurvival,
+    SuperPCSurvivalCV,
+)
 
 __all__ = [
     "POCRERegressor",
+    "POCRERegressorCV",
     "PenalizedPLSRegressor",
+    "PenalizedPLSRegressorCV",
+    "RPLSClassifier",
+    "RPLSClassifierCV",
     "RPLSRegressor",
+    "RPLSRegressorCV",
     "SGPLSClassifier",
+    "SGPLSClassifierCV",
     "SPLSClassifier",
+    "SPLSClassifierCV",
+    "SPLSCoxSurvival",
+    "SPLSCoxSurvivalCV",
     "SPLSRegressor",
     "SPLSRegressorCV",
     "SuperPCRegressor",
+    "SuperPCRegressorCV",
     "SuperPCSurvival",
+    "SuperPCSurvivalCV",
 ]

@@ -1,7 +1,9 @@
 """What the estimators share: scikit-learn's input rules, and the fitted attributes."""
 
+import copy
+from dataclasses import dataclass, fields
 from numbers import Integral
-from typing import Any, Self
+from typing import Any, Self, TypeVar, dataclass_transform
 
 import numpy as np
 import pandas as pd
@@ -12,13 +14,29 @@ from sklearn.base import (
     RegressorMixin,
     TransformerMixin,
 )
+from sklearn.metrics import r2_score
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from splsr._base import parameters
-from splsr._base.arrays import Data, Floats, Indices, Mask
+from splsr._base.arrays import Data, Floats, Indices, Labels, Mask
 from splsr._base.labels import row_labels
-from splsr._input.tables import as_table, check_same_order
+from splsr._base.slim import slimmed
+from splsr._input.containers import to_pandas
+from splsr._input.matching import is_numbering
+from splsr._input.new_data import as_new_data
+from splsr._input.tables import Table, check_same_order, check_values, read_table
+
+Kind = TypeVar("Kind")
+
+
+@dataclass_transform(eq_default=False)
+def with_parameters(cls: type[Kind]) -> type[Kind]:
+    """Make the annotated names an estimator's parameters.
+
+    Their defaults stay on the class, where a pickle from before a parameter existed finds them.
+    """
+    return dataclass(eq=False, repr=False)(cls)
 
 
 def component_count(count: Any, name: str, x: Data) -> int:
@@ -27,32 +45,59 @@ def component_count(count: Any, name: str, x: Data) -> int:
     return parameters.integer(count, name, 1, min(p, n - 1), f"n_samples={n}, n_features={p}")
 
 
-def resampling(cv: Any, random_state: Any) -> dict[str, Any]:
+def resampling(cv: Any, random_state: Any, count: str = "fold") -> dict[str, Any]:
     """Turn `cv` and `random_state` into the arguments of a function that cross-validates."""
     if not (random_state is None or isinstance(random_state, Integral)):
         random_state = check_random_state(random_state).randint(2**31 - 1)
-    return {"fold" if isinstance(cv, Integral) else "folds": cv, "seed": random_state}
+    return {count if isinstance(cv, Integral) else "folds": cv, "seed": random_state}
 
 
+def in_step(X: Data, **by_sample: Data) -> list[Data]:
+    """X and what else describes its samples, as pandas objects whose row labels agree."""
+    named = {name: to_pandas(data) for name, data in {"X": X, **by_sample}.items()}
+    first, rows = "X", None
+    for name, data in named.items():
+        own = getattr(data, "rows", None) if name == "y" else None  # a Surv has its own
+        own = own if isinstance(own, pd.Index) else row_labels(data)
+        if rows is None:
+            first, rows = name, own
+        elif own is not None and len(own) == len(rows):
+            check_same_order(rows, own, first, name)
+    return list(named.values())
+
+
+def _names_of(data: Data) -> Labels:
+    is_named = isinstance(data, pd.DataFrame) and not is_numbering(data.columns)
+    return data.columns if is_named else None
+
+
+def _is_text_or_none(names: Labels) -> bool:
+    return names is None or names.inferred_type == "string"
+
+
+@with_parameters
 class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """A linear model on components. Subclasses say how to fit `model_`."""
-
-    model_: Any
-    coef_: Floats
-    intercept_: Any
 
     def _checked(self, X: Data, y: Data) -> tuple[Any, Any]:
         raise NotImplementedError
 
-    def _fit_model(self, x: Data, y: Any) -> Any:
+    def _fit_model(self, x: Data, y: Any, **by_sample: Data) -> Any:
         raise NotImplementedError
+
+    def _arguments(self) -> dict[str, Any]:
+        """The parameters, under the functions' names."""
+        return {
+            "fit" if field.name == "algorithm" else field.name: getattr(self, field.name)
+            for field in fields(self)
+        }
 
     def _linear_model(self) -> tuple[Any, Any]:
         """The coefficients, features first, and the intercept."""
         return self.model_.raw_coef, self.model_.intercept
 
-    def _scores(self, x: Floats) -> Any:
-        return self.model_.transform(x)
+    def _as_model_input(self, x: Floats) -> Floats:
+        return x
 
     def _selected(self) -> Indices:
         positions: Indices = self.model_.A
@@ -62,9 +107,47 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         x, y = validate_data(self, X, y, accept_sparse="csr", ensure_min_samples=2, **rules)
         return x, y
 
+    def _trained_columns(self) -> Labels:
+        """The features' names. scikit-learn keeps them only if they are text."""
+        if hasattr(self, "feature_names_in_"):
+            return pd.Index(self.feature_names_in_)
+        return getattr(self, "_columns", None)
+
     def _new_samples(self, X: Data) -> Floats:
+        """All the training columns. In a frame, those that the model does not use may have gaps."""
         check_is_fitted(self)
-        return as_table(validate_data(self, X, accept_sparse="csr", reset=False), "X").values
+        X, used, trained = to_pandas(X), self._selected(), self._trained_columns()
+        p, given = self.n_features_in_, _names_of(X)
+        # scikit-learn looks at names only if they are text, and else goes by position.
+        if given is not None and not (_is_text_or_none(given) and _is_text_or_none(trained)):
+            known = pd.RangeIndex(p) if trained is None else trained
+            table = as_new_data(X, "X", known, p, allow_missing=True)
+        else:
+            # Its checks demand that an array is complete, also where no model would look.
+            finite = "allow-nan" if isinstance(X, pd.DataFrame) else True
+            rules = {"accept_sparse": "csr", "reset": False, "ensure_all_finite": finite}
+            table = Table(read_table(validate_data(self, X, **rules), "X").values, row_labels(X))
+        names = used if trained is None else trained[used]
+        check_values(Table(table.values[:, used], table.rows, names), "X")
+        missing = np.isnan(table.values)
+        return np.where(missing, 0.0, table.values) if missing.any() else table.values
+
+    def _fit(self, X: Data, y: Data, **by_sample: Data) -> Self:
+        X, y, *others = in_step(X, y=y, **by_sample)
+        x, outcome = self._checked(X, y)
+        self._columns, self._responses = _names_of(X), _names_of(y)
+        if self._columns is not None and not sparse.issparse(x):
+            x = pd.DataFrame(x, columns=self._columns, copy=False)
+        given = {
+            name: np.asarray(data)
+            for name, data in zip(by_sample, others, strict=True)
+            if data is not None
+        }
+        self.model_: Any = self._fit_model(x, outcome, **given)
+        coefficients, intercept = self._linear_model()
+        self.coef_: Floats = np.array(coefficients).T
+        self.intercept_: Any = np.array(intercept) if np.ndim(intercept) else float(intercept)
+        return self
 
     def fit(self, X: Data, y: Data) -> Self:
         """Fit the model.
@@ -81,15 +164,21 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         self
             The fitted estimator.
         """
-        x, outcome = self._checked(X, y)
-        check_same_order(row_labels(X), row_labels(y), "X", "y")
-        if hasattr(self, "feature_names_in_") and not sparse.issparse(x):
-            x = pd.DataFrame(x, columns=self.feature_names_in_, copy=False)
-        self.model_ = self._fit_model(x, outcome)
-        coefficients, intercept = self._linear_model()
-        self.coef_ = np.array(coefficients).T
-        self.intercept_ = np.array(intercept) if np.ndim(intercept) else float(intercept)
-        return self
+        return self._fit(X, y)
+
+    def slim(self) -> Self:
+        """Return a copy without the training samples, to pickle or to share.
+
+        Returns
+        -------
+        estimator
+            It predicts exactly as this one does, which is unchanged.
+        """
+        check_is_fitted(self)
+        light = copy.copy(self)
+        for name in vars(self).keys() & {"model_", "cv_result_"}:
+            setattr(light, name, slimmed(getattr(self, name)))
+        return light
 
     def transform(self, X: Data) -> Floats:
         """Compute the scores of samples on the components.
@@ -105,7 +194,7 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
             The scores. There are fewer components than were asked for if the data held no more.
         """
         x = self._new_samples(X)
-        return np.asarray(self._scores(x))
+        return np.asarray(self.model_.transform(self._as_model_input(x)))
 
     def get_support(self, indices: bool = False) -> Mask | Indices:
         """Find the features that the model uses.
@@ -127,7 +216,7 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
 
     @property
     def _n_features_out(self) -> int:
-        return int(np.shape(self._scores(np.zeros((1, self.n_features_in_))))[1])
+        return int(self.model_._projector().weights.shape[1])
 
     def __sklearn_is_fitted__(self) -> bool:
         # The parameter `lambda_` would otherwise pass for a fitted attribute.
@@ -139,6 +228,29 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         return tags
 
 
+class Weighted(Estimator):
+    """An estimator whose function takes `weights`."""
+
+    def fit(self, X: Data, y: Data, sample_weight: Data = None) -> Self:
+        """Fit the model.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            The predictors.
+        y : array-like
+            The outcome of each sample.
+        sample_weight : array-like of shape (n_samples,), optional
+            How many times each sample counts: 2 equals repeating it, and 0 dropping it.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
+        return self._fit(X, y, weights=sample_weight)
+
+
 class Regressor(RegressorMixin, Estimator):
     """An estimator of numeric responses."""
 
@@ -148,7 +260,7 @@ class Regressor(RegressorMixin, Estimator):
         return self._validated(X, y, y_numeric=True, multi_output=self._takes_several_responses)
 
     def _predictions(self, x: Floats) -> Any:
-        return self.model_.predict(x)
+        return self.model_.predict(self._as_model_input(x))
 
     def predict(self, X: Data) -> Floats:
         """Predict the responses.
@@ -165,6 +277,29 @@ class Regressor(RegressorMixin, Estimator):
         """
         x = self._new_samples(X)
         return np.asarray(self._predictions(x))
+
+    def score(self, X: Data, y: Data, sample_weight: Data = None) -> float:
+        """Compute R², the share of the responses' variance that is predicted.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            The samples.
+        y : array-like of shape (n_samples,) or (n_samples, n_targets)
+            Their responses.
+        sample_weight : array-like of shape (n_samples,), optional
+            Their weights.
+
+        Returns
+        -------
+        float
+            The mean over the responses: 1 at best, and 0 for their own means.
+        """
+        X, y, sample_weight = in_step(X, y=y, sample_weight=sample_weight)
+        predictions, responses = self.predict(X), getattr(self, "_responses", None)
+        if responses is not None and len(responses) > 1 and _names_of(y) is not None:
+            y = as_new_data(y, "y", responses, len(responses)).values
+        return float(r2_score(y, predictions, sample_weight=sample_weight))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -1,26 +1,38 @@
 """Regression estimators."""
 
+from dataclasses import KW_ONLY
 from typing import Any
 
 import numpy as np
 
-from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Indices
-from splsr._pocre import pocre
-from splsr._ppls import penalized_pls
-from splsr._rpls import rpls
+from splsr._pocre import cv_pocre, pocre
+from splsr._ppls import penalized_pls, penalized_pls_cv
+from splsr._rpls import cv_rpls, rpls
 from splsr._spls import cv_spls, spls
-from splsr.sklearn._base import Regressor, component_count, resampling
+from splsr.sklearn._base import Regressor, Weighted, component_count, with_parameters
+from splsr.sklearn._rpls import RplsFitter, RplsOptions
+from splsr.sklearn._tuned import TunedEstimator, WeightedTuned
 
 _ETAS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 
 
-def _spls_options(estimator: Any) -> dict[str, Any]:
-    names = "kappa", "select", "scale_x", "scale_y"
-    return {name: getattr(estimator, name) for name in names} | {"fit": estimator.algorithm}
+@with_parameters
+class _Spls(Regressor):
+    _: KW_ONLY
+    fdr: Any = None
+    kappa: Any = 0.5
+    select: str = "pls2"
+    algorithm: str = "simpls"
+    scale_x: bool = True
+    scale_y: bool = False
+
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | ({} if self.fdr is None else {"eta": None})
 
 
-class SPLSRegressor(Regressor):
+@with_parameters
+class SPLSRegressor(Weighted, _Spls):
     """Sparse partial least squares regression.
 
     Parameters
@@ -53,38 +65,19 @@ class SPLSRegressor(Regressor):
     array([0, 1, 2, 3, 4, 5, 6, 7, 8, 9])
     """
 
-    def __init__(
-        self,
-        K: int = 2,
-        eta: float = 0.5,
-        *,
-        fdr: float | None = None,
-        kappa: float = 0.5,
-        select: str = "pls2",
-        algorithm: str = "simpls",
-        scale_x: bool = True,
-        scale_y: bool = False,
-        eps: float = 1e-4,
-        maxstep: int = 100,
-    ) -> None:
-        self.K = K
-        self.eta = eta
-        self.fdr = fdr
-        self.kappa = kappa
-        self.select = select
-        self.algorithm = algorithm
-        self.scale_x = scale_x
-        self.scale_y = scale_y
-        self.eps = eps
-        self.maxstep = maxstep
+    K: int = 2
+    eta: float = 0.5
+    _: KW_ONLY
+    eps: float = 1e-4
+    maxstep: int = 100
 
-    def _fit_model(self, x: Data, y: Any) -> Any:
-        K, eta = component_count(self.K, "K", x), self.eta if self.fdr is None else None
-        options = _spls_options(self)
-        return spls(x, y, K, eta, fdr=self.fdr, eps=self.eps, maxstep=self.maxstep, **options)
+    def _fit_model(self, x: Data, y: Any, **by_sample: Data) -> Any:
+        component_count(self.K, "K", x)
+        return spls(x, y, **self._arguments(), **by_sample)
 
 
-class SPLSRegressorCV(Regressor):
+@with_parameters
+class SPLSRegressorCV(WeightedTuned, _Spls):
     """Sparse partial least squares regression, tuned by `splsr.cv_spls` and then refitted.
 
     Parameters
@@ -103,6 +96,12 @@ class SPLSRegressorCV(Regressor):
         As in `splsr.spls`.
     cv : int, splitter or sequence of folds
         The number of folds, or the folds themselves.
+    repeats : int
+        How often to deal fresh folds.
+    loss : {"mse", "mae"}, optional
+        What to minimise; the tuning function's own by default.
+    rule : {"min", "1se"}
+        The least error, or the simplest model within one standard error of it.
     random_state : int, RandomState or None
         An int draws R's folds for that seed. None continues the stream of `splsr.set_seed`.
     n_core : int, optional
@@ -116,51 +115,42 @@ class SPLSRegressorCV(Regressor):
         The intercept that goes with `coef_`.
     model_ : SplsFit
         What `splsr.spls` returned.
+    best_params_ : dict
+        The setting that `rule` chose.
     K_, eta_, fdr_ : int, float or None
-        The chosen setting.
+        The same, one by one.
     cv_result_ : SplsCV
         The errors of all settings.
     """
 
-    def __init__(
-        self,
-        K: Any = None,
-        eta: Any = _ETAS,
-        *,
-        fdr: Any = None,
-        kappa: float = 0.5,
-        select: str = "pls2",
-        algorithm: str = "simpls",
-        scale_x: bool = True,
-        scale_y: bool = False,
-        cv: Any = 10,
-        random_state: Any = None,
-        n_core: int | None = None,
-    ) -> None:
-        self.K = K
-        self.eta = eta
-        self.fdr = fdr
-        self.kappa = kappa
-        self.select = select
-        self.algorithm = algorithm
-        self.scale_x = scale_x
-        self.scale_y = scale_y
-        self.cv = cv
-        self.random_state = random_state
-        self.n_core = n_core
+    K: Any = None
+    eta: Any = _ETAS
 
-    def _fit_model(self, x: Data, y: Any) -> Any:
-        n, p = x.shape
-        K = range(1, max(min(10, p, n // 2 - 1), 1) + 1) if self.K is None else self.K
-        eta, options = self.eta if self.fdr is None else None, _spls_options(self)
-        search = resampling(self.cv, self.random_state)
-        search["n_core"] = self.n_core
-        best = self.cv_result_ = cv_spls(x, y, K=K, eta=eta, fdr=self.fdr, **options, **search)
-        self.K_, self.eta_, self.fdr_ = best.K_opt, best.eta_opt, best.fdr_opt
-        return spls(x, y, self.K_, self.eta_, fdr=self.fdr_, **options)
+    _method, _tune = "spls", staticmethod(cv_spls)
+
+    def _default_grid(self, n: int, p: int, given: dict[str, Any]) -> dict[str, Any]:
+        K = range(1, max(min(10, p, n // 2 - 1), 1) + 1)
+        return super()._default_grid(n, p, given) | {"K": K}
+
+    def _fit_model(self, x: Data, y: Any, **by_sample: Data) -> Any:
+        model = super()._fit_model(x, y, **by_sample)
+        self.K_, self.eta_, self.fdr_ = map(self.best_params_.get, ("K", "eta", "fdr"))
+        return model
 
 
-class POCRERegressor(Regressor):
+@with_parameters
+class _Pocre(Regressor):
+    _: KW_ONLY
+    maxvar: float | None = None
+    maxcmp: int = 10
+    ptype: str = "ebtz"
+    maxit: int = 100
+    tol: float = 1e-6
+    gamma: float = 3.7
+
+
+@with_parameters
+class POCRERegressor(_Pocre):
     """Penalized orthogonal-components regression.
 
     Parameters
@@ -180,30 +170,71 @@ class POCRERegressor(Regressor):
         What `splsr.pocre` returned.
     """
 
-    def __init__(
-        self,
-        lambda_: float = 1.0,
-        *,
-        maxvar: float | None = None,
-        maxcmp: int = 10,
-        ptype: str = "ebtz",
-        maxit: int = 100,
-        tol: float = 1e-6,
-        gamma: float = 3.7,
-    ) -> None:
-        self.lambda_ = lambda_
-        self.maxvar = maxvar
-        self.maxcmp = maxcmp
-        self.ptype = ptype
-        self.maxit = maxit
-        self.tol = tol
-        self.gamma = gamma
+    lambda_: float = 1.0
 
-    def _fit_model(self, x: Data, y: Any) -> Any:
-        return pocre(y, x, **self.get_params(deep=False))
+    def _fit_model(self, x: Data, y: Any, **by_sample: Data) -> Any:
+        return pocre(y, x, **self._arguments())
 
 
-class PenalizedPLSRegressor(Regressor):
+@with_parameters
+class POCRERegressorCV(TunedEstimator, _Pocre):
+    """`POCRERegressor`, tuned by `splsr.cv_pocre` and then refitted.
+
+    Parameters
+    ----------
+    lambda_ : sequence of float, optional
+        The strengths to try. By default it searches from `lambda_init` in steps of `delta`.
+    maxvar, maxcmp, ptype, maxit, tol, gamma : optional
+        As in `splsr.pocre`.
+    cv, repeats, loss, rule, random_state, n_core : optional
+        As in `SPLSRegressorCV`, with the losses of `splsr.cv_pocre`.
+    lambda_init, delta, crit : optional
+        As in `splsr.cv_pocre`.
+
+    Attributes
+    ----------
+    best_params_ : dict
+        The setting that `rule` chose.
+    cv_result_ : PocreCV
+        The errors of all settings.
+    model_, coef_, intercept_ : fit, ndarray
+        As in `POCRERegressor`, at that setting.
+    """
+
+    lambda_: Any = None
+    _: KW_ONLY
+    lambda_init: float = 1.0
+    delta: float = 0.1
+    crit: str = "press"
+
+    _method, _tune, _fold_count = "pocre", staticmethod(cv_pocre), "n_folds"
+
+    def _data(self, x: Data, y: Any) -> tuple[Any, ...]:
+        return y, x
+
+
+@with_parameters
+class _Ppls(Regressor):
+    _: KW_ONLY
+    P: Data = None
+    lambda_: Any = 1.0
+    kernel: bool = False
+    scale: bool = False
+
+    def _linear_model(self) -> tuple[Any, Any]:
+        coefficients = np.asarray(self.model_.coef(self.model_.ncomp))
+        intercept = self.model_.mu - np.asarray(self.model_.meanx) @ coefficients
+        return coefficients, intercept[0] if coefficients.ndim == 1 else intercept
+
+    def _predictions(self, x: Floats) -> Any:
+        return self.model_.predict(x, self.model_.ncomp)
+
+    def _selected(self) -> Indices:
+        return np.flatnonzero(np.atleast_2d(self.coef_).any(axis=0))
+
+
+@with_parameters
+class PenalizedPLSRegressor(Weighted, _Ppls):
     """Penalized partial least squares regression.
 
     Parameters
@@ -227,45 +258,53 @@ class PenalizedPLSRegressor(Regressor):
         What `splsr.penalized_pls` returned.
     """
 
-    def __init__(
-        self,
-        ncomp: int = 2,
-        *,
-        P: Data = None,
-        lambda_: float = 1.0,
-        kernel: bool = False,
-        scale: bool = False,
-        blocks: Data = None,
-        select: bool = False,
-    ) -> None:
-        self.ncomp = ncomp
-        self.P = P
-        self.lambda_ = lambda_
-        self.kernel = kernel
-        self.scale = scale
-        self.blocks = blocks
-        self.select = select
+    ncomp: int = 2
+    _: KW_ONLY
+    blocks: Data = None
+    select: bool = False
 
-    def _fit_model(self, x: Data, y: Any) -> Any:
-        ncomp = component_count(self.ncomp, "ncomp", x)
-        strength = parameters.number(self.lambda_, "lambda_", 0)
-        P = np.asarray(self.P) if isinstance(self.P, list) else self.P
-        P = None if P is None else strength * P
-        return penalized_pls(x, y, P, ncomp, self.kernel, self.scale, self.blocks, self.select)
-
-    def _linear_model(self) -> tuple[Any, Any]:
-        coefficients = np.asarray(self.model_.coef(self.model_.ncomp))
-        intercept = self.model_.mu - np.asarray(self.model_.meanx) @ coefficients
-        return coefficients, intercept[0] if coefficients.ndim == 1 else intercept
-
-    def _predictions(self, x: Floats) -> Any:
-        return self.model_.predict(x, self.model_.ncomp)
-
-    def _selected(self) -> Indices:
-        return np.flatnonzero(np.atleast_2d(self.coef_).any(axis=0))
+    def _fit_model(self, x: Data, y: Any, **by_sample: Data) -> Any:
+        component_count(self.ncomp, "ncomp", x)
+        return penalized_pls(x, y, **self._arguments(), **by_sample)
 
 
-class RPLSRegressor(Regressor):
+@with_parameters
+class PenalizedPLSRegressorCV(WeightedTuned, _Ppls):
+    """`PenalizedPLSRegressor`, tuned by `splsr.penalized_pls_cv` and then refitted.
+
+    Parameters
+    ----------
+    ncomp : int, optional
+        The most components to try. By default as many as suit the data's size.
+    P : array-like or sparse matrix of shape (n_features, n_features), optional
+        The penalty. Without one this is ordinary PLS.
+    lambda_ : sequence of float, optional
+        The multiples of `P` to try. By default 0 and the powers of ten up to a million.
+    kernel, scale : optional
+        As in `splsr.penalized_pls`.
+    cv, repeats, loss, rule, random_state, n_core : optional
+        As in `SPLSRegressorCV`, with the losses of `splsr.penalized_pls_cv`.
+
+    Attributes
+    ----------
+    best_params_ : dict
+        The setting that `rule` chose.
+    cv_result_ : PPLSCV
+        The errors of all settings.
+    model_, coef_, intercept_ : fit, ndarray
+        As in `PenalizedPLSRegressor`, at that setting.
+    """
+
+    ncomp: int | None = None
+    _: KW_ONLY
+    lambda_: Any = None
+    cv: Any = 5
+
+    _method, _tune, _fold_count = "ppls", staticmethod(penalized_pls_cv), "k"
+
+
+@with_parameters
+class RPLSRegressor(RplsFitter, Regressor):
     """Regularized partial least squares regression.
 
     Parameters
@@ -293,38 +332,35 @@ class RPLSRegressor(Regressor):
         What `splsr.rpls` returned.
     """
 
-    def __init__(
-        self,
-        K: int = 2,
-        lambda_: Any = "auto",
-        *,
-        fraction: Any = None,
-        penalty: Any = "lasso",
-        groups: Data = None,
-        nonneg: bool = False,
-        Q: Data = None,
-        scale_x: bool = True,
-        eps: float = 1e-8,
-        maxstep: int = 10_000,
-        cv: Any = None,
-        random_state: Any = None,
-        n_core: int | None = None,
-    ) -> None:
-        self.K = K
-        self.lambda_ = lambda_
-        self.fraction = fraction
-        self.penalty = penalty
-        self.groups = groups
-        self.nonneg = nonneg
-        self.Q = Q
-        self.scale_x = scale_x
-        self.eps = eps
-        self.maxstep = maxstep
-        self.cv = cv
-        self.random_state = random_state
-        self.n_core = n_core
+    _function = staticmethod(rpls)
 
-    def _fit_model(self, x: Data, y: Any) -> Any:
-        options = self.get_params(deep=False) | {"K": component_count(self.K, "K", x)}
-        search = resampling(options.pop("cv"), options.pop("random_state"))
-        return rpls(x, y, **options, **search)
+
+@with_parameters
+class RPLSRegressorCV(TunedEstimator, RplsOptions, Regressor):
+    """`RPLSRegressor`, tuned by `splsr.cv_rpls` and then refitted.
+
+    Parameters
+    ----------
+    K : sequence of int, optional
+        The numbers of factors to try. By default as many as suit the data's size.
+    lambda_, fraction : sequence of float, optional
+        The penalty levels, or the fractions, to try. By default the fractions 0.1 to 0.9.
+    penalty, groups, nonneg, Q, scale_x, eps, maxstep : optional
+        As in `splsr.rpls`. These `groups` are of features; those of `fit` are of samples.
+    cv, repeats, loss, rule, random_state, n_core : optional
+        As in `SPLSRegressorCV`, with the losses of `splsr.cv_rpls`.
+
+    Attributes
+    ----------
+    best_params_ : dict
+        The setting that `rule` chose.
+    cv_result_ : RplsCV
+        The errors of all settings.
+    model_, coef_, intercept_ : fit, ndarray
+        As in `RPLSRegressor`, at that setting.
+    """
+
+    K: Any = None
+    lambda_: Any = None
+
+    _method, _tune = "rpls", staticmethod(cv_rpls)

@@ -1,39 +1,89 @@
 """Supervised principal components, with samples in rows."""
 
 import math
+from dataclasses import KW_ONLY
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from sklearn.utils import check_consistent_length
-from sklearn.utils.validation import validate_data
 
 from splsr._base import parameters
 from splsr._base.arrays import Data, Floats
-from splsr._input.tables import as_vector
-from splsr._superpc import superpc_model, superpc_train
-from splsr.sklearn._base import Estimator, Regressor, component_count
+from splsr._superpc import superpc_cv, superpc_model, superpc_train
+from splsr.sklearn._base import Estimator, Regressor, component_count, with_parameters
+from splsr.sklearn._survival import SurvivalEstimator
+from splsr.sklearn._tuned import TunedEstimator
 
 
-class _SuperPC(Estimator):
-    def __init__(
-        self,
-        threshold: float | None = None,
-        n_components: int = 1,
-        *,
-        n_selected: int | None = None,
-        s0_perc: float | None = None,
-    ) -> None:
-        self.threshold = threshold
-        self.n_components = n_components
-        self.n_selected = n_selected
-        self.s0_perc = s0_perc
+@with_parameters
+class _Scored(Estimator):
+    _: KW_ONLY
+    s0_perc: float | None = None
 
-    def _fit_outcome(self, x: Data, type: str, **outcome: Any) -> Any:
-        n_components = component_count(self.n_components, "n_components", x)
-        data = {"x": x.T, **outcome}
-        fit = superpc_train(data, type, self.s0_perc)
+    def _data(self, x: Data, y: Any) -> tuple[Any, ...]:
+        """The features' scores, and the data as superpc's functions take them."""
+        if isinstance(self, SurvivalEstimator):
+            kind, data = "survival", {"x": x.T, "y": y.time, "censoring_status": y.status}
+        else:
+            kind, data = "regression", {"x": x.T, "y": y}
+        fit = superpc_train(data, kind, self.s0_perc)
         self.scores_ = np.array(fit.feature_scores)
+        return fit, data
+
+    def _as_model_input(self, x: Floats) -> Floats:
+        return x.T
+
+
+class _OneResponse(Regressor):
+    _takes_several_responses = False
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        # The score check has one useful feature among independent ones: no shared component.
+        tags.regressor_tags.poor_score = True
+        return tags
+
+
+@with_parameters
+class _TunedSuperPC(_Scored, TunedEstimator):
+    thresholds: Any = None
+    n_components: int = 1
+    _: KW_ONLY
+    cv: Any = None
+    n_threshold: int = 20
+    min_features: int | None = None
+    max_features: int | None = None
+
+    _method, _tune, _fold_count = "superpc", staticmethod(superpc_cv), "n_fold"
+
+    def _default_grid(self, n: int, p: int, given: dict[str, Any]) -> dict[str, Any]:
+        if p < 2:
+            raise ValueError("there is no threshold to choose with n_features=1")
+        defaults = super()._default_grid(n, p, given)
+        if p <= defaults["min_features"] and "min_features" not in given:
+            defaults["thresholds"] = [0.0]  # R's grid would keep them all, too
+        if n < 30 and not isinstance(self, SurvivalEstimator):
+            defaults["n_fold"] = max(n // 3, 2)  # the statistic needs 3 held-out samples
+        return defaults
+
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | {"s0_perc": None}  # the scores have used it
+
+    def _fit_model(self, x: Data, y: Any, **by_sample: Data) -> Any:
+        model = super()._fit_model(x, y, **by_sample)
+        self.threshold_ = self.best_params_["threshold"]
+        return model
+
+
+@with_parameters
+class _SuperPC(_Scored):
+    threshold: float | None = None
+    n_components: int = 1
+    _: KW_ONLY
+    n_selected: int | None = None
+
+    def _fit_model(self, x: Data, y: Any, **by_sample: Data) -> Any:
+        n_components = component_count(self.n_components, "n_components", x)
+        fit, data = self._data(x, y)
         self.threshold_ = self._threshold(n_components)
         return superpc_model(fit, data, self.threshold_, n_components)
 
@@ -47,11 +97,8 @@ class _SuperPC(Estimator):
         count = parameters.integer(count, "n_selected", 1, p, f"n_features={p}")
         return float(np.sort(np.abs(self.scores_))[-count])
 
-    def _scores(self, x: Floats) -> Any:
-        return self.model_.transform(x.T)
 
-
-class SuperPCRegressor(_SuperPC, Regressor):
+class SuperPCRegressor(_SuperPC, _OneResponse):
     """Supervised principal components regression, for one response.
 
     Parameters
@@ -60,11 +107,11 @@ class SuperPCRegressor(_SuperPC, Regressor):
         Keep the features whose absolute score is at least this.
     n_components : int
         The number of components.
+    s0_perc : float, optional
+        As in `splsr.superpc_train`.
     n_selected : int, optional
         In place of `threshold`, keep this many features. With neither, it is the square root of
         their number.
-    s0_perc : float, optional
-        As in `splsr.superpc_train`.
 
     Attributes
     ----------
@@ -78,49 +125,41 @@ class SuperPCRegressor(_SuperPC, Regressor):
         Each feature's score, and the threshold that was applied.
     """
 
-    _takes_several_responses = False
 
-    def _fit_model(self, x: Data, y: Any) -> Any:
-        return self._fit_outcome(x, "regression", y=y)
+class SuperPCRegressorCV(_TunedSuperPC, _OneResponse):
+    """`SuperPCRegressor`, tuned by `splsr.superpc_cv` and then refitted.
 
-    def _predictions(self, x: Floats) -> Any:
-        return self.model_.predict(x.T)
+    Parameters
+    ----------
+    thresholds : sequence of float, optional
+        The thresholds to try. By default a grid from the features' scores.
+    n_components : int
+        The most components to try. R's statistic only grows with them, so give a `loss` too.
+    cv, repeats, loss, rule, random_state, n_core : optional
+        As in `SPLSRegressorCV`, with the losses of `splsr.superpc_cv`.
+        By default the folds are R's.
+    s0_perc : float, optional
+        As in `splsr.superpc_train`.
+    n_threshold, min_features, max_features : int, optional
+        The size of the default grid, and about how many features its two ends keep.
 
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        # The score check has one useful feature among independent ones: no shared component.
-        tags.regressor_tags.poor_score = True
-        return tags
-
-
-def _events_and_times(y: Data) -> tuple[Any, Any]:
-    if y is None:
-        raise ValueError("SuperPCSurvival requires y to be passed, but the target y is None")
-    records = y.to_records(index=False) if isinstance(y, pd.DataFrame) else np.asarray(y)
-    fields = records.dtype.names or ()
-    if records.ndim != 1 or len(fields) != 2 or records.dtype[0].kind != "b":
-        raise ValueError(
-            "y must be a structured array or a data frame of two fields: first whether the event "
-            "happened, as booleans, and then the time"
-        )
-    return records[fields[0]], as_vector(records[fields[1]], "the time in y").values[:, 0]
-
-
-def _concordance(events: Any, times: Floats, risks: Floats) -> float:
-    agreeing = pairs = 0.0
-    for i in np.flatnonzero(events):
-        outlived = risks[(times > times[i]) | ((times == times[i]) & ~events)]
-        agreeing += np.sum(outlived < risks[i]) + np.sum(outlived == risks[i]) / 2
-        pairs += len(outlived)
-    if not pairs:
-        raise ValueError("concordance needs an event that another sample outlives, but y has none")
-    return float(agreeing / pairs)
+    Attributes
+    ----------
+    best_params_ : dict
+        The setting that `rule` chose.
+    cv_result_ : SuperpcCV
+        The errors of all settings.
+    model_, coef_, intercept_ : fit, ndarray
+        As in `SuperPCRegressor`, at that setting.
+    scores_, threshold_ : ndarray, float
+        Each feature's score, and the threshold that was chosen.
+    """
 
 
-class SuperPCSurvival(_SuperPC):
+class SuperPCSurvival(_SuperPC, SurvivalEstimator):
     """Supervised principal components in a Cox model.
 
-    y is scikit-survival's: a structured array of an event flag and a time, in that order.
+    y is a `splsr.Surv`, scikit-survival's structured array, or a frame of a time and a status.
 
     Parameters
     ----------
@@ -128,11 +167,11 @@ class SuperPCSurvival(_SuperPC):
         Keep the features whose absolute score is at least this.
     n_components : int
         The number of components.
+    s0_perc : float, optional
+        As in `splsr.superpc_train`.
     n_selected : int, optional
         In place of `threshold`, keep this many features. With neither, it is the square root of
         their number.
-    s0_perc : float, optional
-        As in `splsr.superpc_train`.
 
     Attributes
     ----------
@@ -144,49 +183,29 @@ class SuperPCSurvival(_SuperPC):
         What `splsr.superpc_model` returned.
     scores_, threshold_ : ndarray, float
         Each feature's score, and the threshold that was applied.
+    unique_times_ : ndarray
+        The sorted training times, at which the survival curves are given.
     """
 
-    def _checked(self, X: Data, y: Data) -> tuple[Any, Any]:
-        x = validate_data(self, X, accept_sparse="csr", ensure_min_samples=2)
-        events, times = _events_and_times(y)
-        check_consistent_length(x, times)
-        return x, (events, times)
 
-    def _fit_model(self, x: Data, y: Any) -> Any:
-        return self._fit_outcome(x, "survival", censoring_status=y[0], y=y[1])
+class SuperPCSurvivalCV(_TunedSuperPC, SurvivalEstimator):
+    """`SuperPCSurvival`, tuned by `splsr.superpc_cv` and then refitted.
 
-    def predict(self, X: Data) -> Floats:
-        """Predict risk: the log hazard, relative to a sample at the training means.
+    Parameters
+    ----------
+    thresholds, n_components, cv, repeats, loss, rule, random_state, n_core : optional
+        As in `SuperPCRegressorCV`.
+    s0_perc, n_threshold, min_features, max_features : optional
+        Likewise.
 
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, n_features)
-            The samples.
-
-        Returns
-        -------
-        ndarray of shape (n_samples,)
-            Larger values mean shorter survival.
-        """
-        x = self._new_samples(X)
-        return np.asarray(self.model_.predict(x.T))
-
-    def score(self, X: Data, y: Data) -> float:
-        """Compute Harrell's concordance index.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, n_features)
-            The samples.
-        y : structured array of shape (n_samples,)
-            Their event flags and times.
-
-        Returns
-        -------
-        float
-            The share of comparable pairs in which the earlier event has the higher risk. Equal
-            risks count half.
-        """
-        risks, (events, times) = self.predict(X), _events_and_times(y)
-        check_consistent_length(risks, times)
-        return _concordance(events, times, risks)
+    Attributes
+    ----------
+    best_params_ : dict
+        The setting that `rule` chose.
+    cv_result_ : SuperpcCV
+        The errors of all settings.
+    model_, coef_, intercept_ : fit, ndarray
+        As in `SuperPCSurvival`, at that setting.
+    scores_, threshold_ : ndarray, float
+        Each feature's score, and the threshold that was chosen.
+    """

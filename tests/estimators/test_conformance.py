@@ -11,7 +11,7 @@ from splsr import sklearn as estimators
 pytestmark = pytest.mark.filterwarnings("ignore::splsr.SplsrWarning")
 
 
-class SurvivalOfNumbers(estimators.SuperPCSurvival):
+class OfNumbers:
     """The checks cannot make a structured y, so this takes their numbers as event times."""
 
     @staticmethod
@@ -28,8 +28,24 @@ class SurvivalOfNumbers(estimators.SuperPCSurvival):
         return super().score(X, self.structured(y))
 
 
-KINDS = [getattr(estimators, name) for name in estimators.__all__ if name != "SuperPCSurvival"]
-each_kind = pytest.mark.parametrize("kind", [*KINDS, SurvivalOfNumbers])
+class SuperPC(OfNumbers, estimators.SuperPCSurvival):
+    pass
+
+
+class SuperPCCV(OfNumbers, estimators.SuperPCSurvivalCV):
+    pass
+
+
+class Cox(OfNumbers, estimators.SPLSCoxSurvival):
+    pass
+
+
+class CoxCV(OfNumbers, estimators.SPLSCoxSurvivalCV):
+    pass
+
+
+KINDS = [getattr(estimators, name) for name in estimators.__all__ if "Survival" not in name]
+each_kind = pytest.mark.parametrize("kind", [*KINDS, SuperPC, SuperPCCV, Cox, CoxCV])
 
 
 @each_kind
