@@ -1,5 +1,7 @@
 """Warn of samples that are valid one by one, but mislead in the way that they are used."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from splsr._base.arrays import Floats, Indices
@@ -47,7 +49,7 @@ def _is_shrunken(values: Floats, mean: Floats, sd: Floats) -> bool:
 
 
 def warn_of_split_replicates(
-    x: Table, splits: list[tuple[Indices, Indices]], y: Floats | Indices | None = None
+    x: Table, splits: Iterable[tuple[Indices, Indices]], y: Floats | Indices | None = None
 ) -> None:
     """Warn if held-out rows have near copies among their training rows.
 
