@@ -107,10 +107,11 @@ def _copies(x: Floats, y: Floats) -> list[int]:
     copies: list[int] = []
     for rank, response in enumerate(y.T[order]):
         equal = candidates[(first[candidates] <= rank) & (rank < last[candidates])]
+        tolerance = np.minimum(_ROUNDING[1] * np.abs(response), 1e-4 * np.ptp(response))
         for rows in (spaced(len(x), _PROBES), np.arange(len(x))):
             if len(equal):
                 errors = np.abs(x[rows[:, None], equal] - response[rows, None])
-                equal = equal[(errors <= _ROUNDING[1] * np.abs(response[rows, None])).all(axis=0)]
+                equal = equal[(errors <= tolerance[rows, None]).all(axis=0)]
         if len(equal) and _is_no_chance(response, x.shape[1] * y.shape[1]):
             copies.extend(equal)
     return copies
