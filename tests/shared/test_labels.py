@@ -13,6 +13,7 @@ import pyarrow as pa
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
+from pyarrow import csv
 from scipy import sparse
 
 import splsr
@@ -164,7 +165,7 @@ def test_arguments_by_variable_follow_respelled_names():
     with pytest.raises(ValueError, match="different order"):
         splsr.rpls(x, Y, 1, 0.1, penalty="group", groups=pd.Series(np.arange(P) // 2, text[::-1]))
     for name in 1110, "1110", 5:
-        assert 1110 in splsr.pocre(Y, x, x_nop=[name]).selected
+        assert 5 in splsr.pocrescreen(Y, x, 3, x_include=[name])
 
 
 @pytest.mark.parametrize("train", SELECTING.values(), ids=SELECTING)
@@ -232,7 +233,7 @@ def test_polars_columns_keep_their_types():
     assert_allclose(fit(flagged, Y).raw_coef, fit(X.assign(flag=X.g0 > 0), Y).raw_coef)
 
 
-@pytest.mark.parametrize("read", [pl.read_csv, lambda file: pd.read_csv(file, engine="pyarrow")])
+@pytest.mark.parametrize("read", [pl.read_csv, csv.read_csv])
 def test_a_nameless_first_column_gets_a_warning(read):
     file = io.BytesIO(X.reset_index(drop=True).to_csv().encode())
     with pytest.warns(splsr.SplsrWarning, match="no name"):
