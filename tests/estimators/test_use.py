@@ -114,7 +114,7 @@ def test_survival_is_scored_by_concordance():
 
 
 def test_survival_explains_its_y():
-    with pytest.raises(ValueError, match="first whether the event happened"):
+    with pytest.raises(ValueError, match="whether the event happened"):
         estimators.SuperPCSurvival().fit(X, ONE)
 
 

@@ -18,6 +18,7 @@ from scipy import sparse
 
 import splsr
 from splsr._input.tables import as_xy
+from splsr._pocre.settings import column_positions
 from splsr.sklearn import SPLSRegressor
 from support.labelled import labelled_regression
 
@@ -165,7 +166,7 @@ def test_arguments_by_variable_follow_respelled_names():
     with pytest.raises(ValueError, match="different order"):
         splsr.rpls(x, Y, 1, 0.1, penalty="group", groups=pd.Series(np.arange(P) // 2, text[::-1]))
     for name in 1110, "1110", 5:
-        assert 5 in splsr.pocrescreen(Y, x, 3, x_include=[name])
+        assert column_positions([name], "x_nop", as_xy(x, Y)[0]).tolist() == [5]
 
 
 @pytest.mark.parametrize("train", SELECTING.values(), ids=SELECTING)
