@@ -114,13 +114,13 @@ class ComponentFit(Slimmable):
         """The names of the selected variables; their positions if x had no names."""
         return names_at(self._projector().names, self._selected())
 
-    def _standardized(self, newx: Data, name: str = "newx") -> Table:
+    def _standardized(self, newx: Data) -> Table:
         """The columns `A` of new samples, or for None of the training ones, as the fit saw them."""
         projector = self._projector()
         if newx is None:
             samples = kept(self._training(), "leaving out newx", "pass the samples as newx")
             return Table(samples.x[:, projector.A], samples.rows)
-        new = self._checked(newx, name, projector)
+        new = self._checked(newx, "newx", projector)
         values = (new.values - projector.mean) / projector.scale[projector.A]
         return Table(values, new.rows, new.columns)
 
@@ -253,37 +253,36 @@ class ComponentFit(Slimmable):
         """
         level, projector = parameters.number(level, "level", 0, 1, "()"), self._projector()
         self._require_components("distances")
-        training = self._selected_training(train)
-        new = None if newx is None else self._standardized(newx)
-        is_scaled = bool((projector.scale != 1).any())
+        A, is_scaled = projector.A, bool((projector.scale != 1).any())
+        if train is None:
+            training = kept(self._training(), "distances()", "pass train=(x, y)")
+        else:
+            training = self._given_training(train, projector)
+        new = Table(training.x[:, A], training.rows) if newx is None else self._standardized(newx)
         found, limits = distances_and_limits(
-            training, projector.weights, is_scaled, None if new is None else new.values, level
+            training, A, projector.weights, is_scaled, new.values, level
         )
-        frame = pd.DataFrame(found, training.rows if new is None else new.rows, ["T2", "Q"])
+        frame = pd.DataFrame(found, new.rows, ["T2", "Q"])
         frame["outlier"] = (found > limits).any(axis=1)
         frame.attrs["limits"] = {"T2": float(limits[0]), "Q": float(limits[1])}
         return frame
 
-    def _selected_training(self, train: Any) -> Samples:
-        """The training data, with just the columns `A`."""
-        projector = self._projector()
-        if train is None:
-            own = kept(self._training(), "distances()", "pass train=(x, y)")
-            return Samples(own.x[:, projector.A], own.y, own.weights, own.rows)
+    def _given_training(self, train: Any, projector: Projector) -> Samples:
+        """Check the training data that a user hands back, and standardise them."""
         if not isinstance(train, tuple | list) or len(train) not in (2, 3):
             raise TypeError("train must be the training data as (x, y) or (x, y, weights)")
-        x = self._standardized(train[0], "train's x")
+        x = self._columns(train[0], "train's x", None)
         weights = as_weights(train[2] if len(train) == 3 else None, x)
-        given, reading = (
-            Samples(x.values, self._outcome(x, train[1]), weights, x.rows),
-            self.reading,
-        )
-        if len(x.values) < 3:
-            raise ValueError("train must hold all the training samples, and at least 3")
-        if reading is not None:
-            scores, shares = given.x @ projector.weights, given.shares
+        y = self._outcome(x, train[1])
+        if len(y) < 2:
+            raise ValueError("train must hold all the training samples, but has only one")
+        mean = np.average(x.values, axis=0, weights=weights)
+        mean[projector.A] = projector.mean
+        given = Samples((x.values - mean) / projector.scale, y, weights, x.rows)
+        if self.reading is not None:
+            scores, shares = given.x[:, projector.A] @ projector.weights[:, :1], given.shares
             sd = column_sd(scores - shares @ scores / shares.sum(), shares)
-            if not np.isclose(sd[0], reading.score_sd[0], 1e-4, 0):
+            if not np.isclose(sd[0], self.reading.score_sd[0], 1e-4, 0):
                 warn(
                     "train differs from the data that the model was fitted to, or lacks their "
                     "weights, so the distances and their limits are those of other samples"

@@ -1,17 +1,21 @@
 """How far samples lie within a model (Hotelling's T²) and from it (Q), and how far is usual."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtri
 
-from splsr._base.arrays import Floats
+from splsr._base.arrays import Floats, Indices
 from splsr._base.memory import require_memory
 from splsr._models.reading import Samples, orthonormal, ratio
 from splsr._models.standardize import unit_of
 
 # Small data get many folds: with p ≫ n, Q is sharp enough to feel the size of a training set.
 _FOLDS_TIMES_SAMPLES, _FEWEST_FOLDS = 2000, 5
+# Enough to measure what selection gains, which is one number.
+_SELECTION_FOLDS, _SELECTION_STEPS = 10, 3
 # Two sets of scores count as one if they share this much of their variance.
 _SAME_SCORES = 0.95
 # Below this share of the variance, what is left is rounding error.
@@ -41,8 +45,8 @@ def _plane(x: Floats, shares: Floats, weights: Floats) -> _Plane:
     return _Plane(weights @ whitening, whitening.T @ weighted @ x)
 
 
-def _pls_weights(x: Floats, y: Floats, shares: Floats, count: int) -> Floats:
-    """The weights of NIPALS, which span what its projection spans."""
+def _pls(x: Floats, y: Floats, shares: Floats, count: int) -> tuple[Floats, Floats]:
+    """The weights of NIPALS, which span what its projection spans, and what is left of y."""
     left = y - shares @ y / shares.sum()
     weights, scores = np.zeros((count, x.shape[1])), np.zeros((count, len(x)))
     for k in range(count):
@@ -50,30 +54,77 @@ def _pls_weights(x: Floats, y: Floats, shares: Floats, count: int) -> Floats:
         weights[k] = np.linalg.eigh(cross @ cross.T)[1][:, -1] @ cross
         weights[k] = ratio(weights[k], np.abs(weights[k]).max())
         score = x @ weights[k]
+        before = shares @ np.square(score)
         score -= (scores @ (score * shares)) @ scores
-        scores[k] = ratio(score, np.sqrt(shares @ np.square(score)))
+        if (after := shares @ np.square(score)) <= _ROUNDING * before:
+            break
+        scores[k] = score / math.sqrt(after)
         left -= np.outer(scores[k], (scores[k] * shares) @ left)
-    return weights.T
+    return weights.T, left
 
 
-def _held_out(
-    x: Floats, y: Floats | None, shares: Floats, weights: Floats, is_scaled: bool
-) -> Floats:
-    """Each sample's distances from a model of the other folds: PLS of y, or else on `weights`."""
-    n = len(x)
-    count = min(max(_FOLDS_TIMES_SAMPLES // n, _FEWEST_FOLDS), n)
-    found = np.empty((n, 2))
+def _pls_plane(x: Floats, y: Floats, shares: Floats, count: int) -> _Plane:
+    return _plane(x, shares, _pls(x, y, shares, count)[0])
+
+
+def _folds(
+    x: Floats, shares: Floats, is_scaled: bool, count: int
+) -> Iterator[tuple[slice, Floats, Floats]]:
+    """Each fold's rows, x as standardised by the other rows, and shares that are 0 in the fold."""
+    count = min(count, len(x))
     for fold in range(count):
-        rest = shares.copy()
-        rest[fold::count] = 0
+        rows, rest = slice(fold, None, count), shares.copy()
+        rest[rows] = 0
         rest *= shares.sum() / rest.sum()
         seen = x - rest @ x / rest.sum()
         if is_scaled:
             variance = np.einsum("i,ij,ij->j", rest, seen, seen)
             seen /= np.sqrt(np.where(variance > _ROUNDING, variance, 1))
-        own = weights if y is None else _pls_weights(seen, y, rest, weights.shape[1])
-        found[fold::count] = _plane(seen, rest, own).distances(seen[fold::count])
+        yield rows, seen, rest
+
+
+def _held_out(x: Floats, y: Floats, shares: Floats, fitted: _Plane, is_scaled: bool) -> Floats:
+    """Each sample's distances from a model of the other folds.
+
+    PLS fits its own samples closely, so it is refitted. Penalised and principal components do so
+    less, and keep their weights while the rest is refitted.
+    """
+    count, found = len(fitted.loadings), np.empty((len(x), 2))
+    overlap = np.square(_pls_plane(x, y, shares, count).loadings @ fitted.weights).sum()
+    is_pls = overlap >= _SAME_SCORES * fitted.weights.any(axis=0).sum()
+    n_folds = max(_FOLDS_TIMES_SAMPLES // len(x), _FEWEST_FOLDS)
+    for rows, seen, rest in _folds(x, shares, is_scaled, n_folds):
+        plane = _pls_plane(seen, y, rest, count) if is_pls else _plane(seen, rest, fitted.weights)
+        found[rows] = plane.distances(seen[rows])
     return found
+
+
+def _select(x: Floats, y: Floats, shares: Floats, size: int, count: int) -> Indices:
+    """That many columns, taken in a few steps by their covariance with what is left of y."""
+    steps, chosen = min(count, _SELECTION_STEPS), np.empty(0, np.intp)
+    for step in range(steps):
+        left = _pls(x[:, chosen], y, shares, step)[1]
+        strength = np.square((left.T * shares) @ x).sum(axis=0)
+        strength[chosen] = np.inf
+        chosen = np.argsort(-strength, kind="stable")[: math.ceil(size * (step + 1) / steps)]
+    return chosen
+
+
+def _selection_gain(
+    x: Floats, y: Floats, shares: Floats, size: int, count: int, is_scaled: bool
+) -> float:
+    """The factor by which a held-out Q grows when the sample had no say in the selection either.
+
+    Columns are selected in part because their noise suits the training samples. One plain rule of
+    selection stands in for every method's own.
+    """
+    by_all, totals = _select(x, y, shares, size, count), np.zeros(2)
+    for rows, seen, rest in _folds(x, shares, is_scaled, _SELECTION_FOLDS):
+        for k, columns in enumerate((_select(seen, y, rest, size, count), by_all)):
+            own = seen[:, columns]
+            totals[k] += shares[rows] @ _pls_plane(own, y, rest, count).distances(own[rows])[:, 1]
+    is_residual = totals[1] > _ROUNDING * totals[0]
+    return max(float(totals[0] / totals[1]), 1.0) if is_residual else 1.0
 
 
 def _quantiles(distances: Floats, shares: Floats, tail: float) -> Floats:
@@ -86,29 +137,28 @@ def _quantiles(distances: Floats, shares: Floats, tail: float) -> Floats:
 
 
 def distances_and_limits(
-    training: Samples, weights: Floats, is_scaled: bool, new: Floats | None, level: float
+    training: Samples, A: Indices, weights: Floats, is_scaled: bool, new: Floats, level: float
 ) -> tuple[Floats, Floats]:
-    """T² and Q of the `new` samples (or the training ones), and the limit of each.
+    """T² and Q of the `new` samples, and the limit of each.
 
-    The x's hold the selected, standardised columns, and `weights` turn them into scores.
+    `new` holds the standardised columns `A`, and `weights` turn them into scores.
     """
     require_memory(4 * training.x.size, "the limits of the distances")
     counts, unit = training.shares > 0, 1.0 if is_scaled else unit_of(training.x)
-    x, y, shares = training.x[counts] / unit, training.y[counts], training.shares[counts]
-    centre = shares @ x / shares.sum()
-    x, y = x - centre, y / unit_of(y)
+    whole, y, shares = training.x[counts], training.y[counts], training.shares[counts]
+    whole /= unit
+    whole -= (centre := shares @ whole / shares.sum())
+    is_sparse, y = len(A) < whole.shape[1], y / unit_of(y)
+    x = whole[:, A] if is_sparse else whole
     plane = _plane(x, shares, weights)
 
-    # PLS fits its own samples closely, so it is refitted without each fold. Penalised and
-    # principal components do so less, and keep their weights while the rest is refitted.
-    pls = _plane(x, shares, _pls_weights(x, y, shares, weights.shape[1]))
-    overlap = np.square(pls.loadings @ plane.weights).sum()
-    is_pls = overlap >= _SAME_SCORES * plane.weights.any(axis=0).sum()
-    held_out = _held_out(x, y if is_pls else None, shares, weights, is_scaled)
-    # New samples' scores shrink towards 0, but none among the training ones is an outlier.
-    limits = np.maximum(*(_quantiles(d, shares, level / 2) for d in (held_out, plane.distances(x))))
+    # New samples' scores shrink towards 0, but none that lies among the training ones is unusual.
+    either = _held_out(x, y, shares, plane, is_scaled), plane.distances(x)
+    limits = np.maximum(*(_quantiles(distances, shares, level / 2) for distances in either))
+    if is_sparse and len(A) > weights.shape[1]:
+        limits[1] *= _selection_gain(whole, y, shares, len(A), weights.shape[1], is_scaled)
 
-    found = plane.distances((training.x if new is None else new) / unit - centre)
+    found = plane.distances(new / unit - centre[A])
     negligible = _ROUNDING * float(shares @ np.einsum("ij,ij->i", x, x))
     found[found[:, 1] < negligible, 1], limits[1] = 0, max(limits[1], negligible)
     units = np.array([1, unit**2])

@@ -41,6 +41,17 @@ def test_few_fresh_samples_are_flagged_when_p_is_far_above_n(name, signal):
     assert 0.01 < np.mean(shares) < 0.1
 
 
+def test_the_limits_allow_for_picking_a_few_of_many_equal_variables():
+    shares = []
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        hidden = rng.normal(size=(440, 1))
+        wide = 1.5 * hidden + rng.normal(size=(440, 1500))
+        fit = splsr.spls(wide[:40], hidden[:40], 1, 0.95)
+        shares.append(fit.distances(wide[40:])["outlier"].mean())
+    assert 0.01 < np.mean(shares) < 0.1
+
+
 def test_each_distance_finds_its_own_kind_of_outlier():
     wide, outcome = latent(62, 200, 1)
     fit, odd = splsr.spls(wide[:60], outcome[:60], 1, 0.7), wide[60:]
