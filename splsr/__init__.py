@@ -8,6 +8,7 @@ from splsr import _build_check
 
 # isort: split
 from splsr import (
+    _assess,
     _bootstrap,
     _classify,
     _cox,
@@ -25,6 +26,7 @@ from splsr import (
     metrics,
     superpc,
 )
+from splsr._assess import *
 from splsr._base.errors import ConvergenceWarning, SplsrWarning
 from splsr._bootstrap import *
 from splsr._classify import *
@@ -65,6 +67,7 @@ __all__ = [
     "superpc",
     "vcov",
 ]
+__all__ += _assess.__all__
 __all__ += _bootstrap.__all__
 __all__ += _classify.__all__
 __all__ += _cox.__all__

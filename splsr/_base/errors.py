@@ -22,6 +22,7 @@ class TooLargeError(MemoryError, ValueError):
 
 Warnings = list[tuple[str, type[Warning]]]
 _collector: ContextVar[Warnings | None] = ContextVar("collector", default=None)
+_said: ContextVar[set[str] | None] = ContextVar("said", default=None)
 
 
 @contextmanager
@@ -35,11 +36,25 @@ def collected_warnings() -> Iterator[Warnings]:
         _collector.reset(token)
 
 
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """For a call whose steps see the same data, and would repeat each other."""
+    token = _said.set(set())
+    try:
+        yield
+    finally:
+        _said.reset(token)
+
+
 def warn(message: str, category: type[Warning] = SplsrWarning) -> None:
     """Warn at the caller's line, however deep in the package we are."""
     if (found := _collector.get()) is not None:
         found.append((message, category))
         return
+    if (said := _said.get()) is not None:
+        if message in said:
+            return
+        said.add(message)
     level = 2
     frame: FrameType | None = sys._getframe(1)
     while frame and frame.f_globals.get("__name__", "").startswith("splsr."):

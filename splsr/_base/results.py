@@ -3,7 +3,7 @@
 import keyword
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, dataclass_transform
 
 from splsr._base.errors import listed
 
@@ -51,6 +51,10 @@ class Result(NamedFields):
                     f"dot, which always works: {listed(AFTER_A_DOT[name])}"
                 )
             return object.__getattribute__(self, name)
+
+    def _for_file(self) -> Self:
+        """What `save` writes."""
+        return self
 
     def _summary(self) -> list[str]:
         """The lines that `print` shows."""

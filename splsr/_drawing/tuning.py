@@ -13,7 +13,7 @@ from splsr._base.arrays import Floats
 from splsr._base.optional import require
 from splsr._drawing.heat import draw_cells
 from splsr._drawing.names import name_ticks
-from splsr._drawing.style import SEQUENTIAL, axes_or_new, colour
+from splsr._drawing.style import SEQUENTIAL, axes_or_new, colour, described
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -76,18 +76,23 @@ def draw_heat_map(surface: ErrorSurface, title: str, ax: Axes | None) -> Axes:
         close = surface.errors <= least + se
         close[surface.best] = False
         ax.plot(*np.nonzero(close)[::-1], marker="o", label="within a standard error", **marks)
-        bar.errorbar(0.5, least, se, color=colour(1), marker="*", capsize=3, linewidth=2)
+        error = bar.errorbar(
+            0.5, least, se, color=colour(1), capsize=3, label="best ± standard error"
+        )
         span += [least - se, least + se]
-    handles = list(ax.lines)
+    handles: list[Any] = [*ax.lines, *([] if np.isnan(se) else [error])]
     if surface.baseline is not None:
-        label = f"baseline {surface.baseline:.3g}"
+        # A distant baseline would squeeze the colours into a corner of the bar.
+        is_near = surface.baseline <= max(span) + np.ptp(span)
+        label = f"baseline {surface.baseline:.3g}{'' if is_near else ', above the scale'}"
         handles.append(bar.axhline(surface.baseline, color="black", ls="--", label=label))
-        span.append(surface.baseline)
+        span += [surface.baseline] * bool(is_near)
     margin = 0.03 * np.ptp(span)
     bar.set_ylim(min(span) - margin, max(span) + margin)
-    below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14), "ncols": 3}
+    below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14), "ncols": 2}
     ax.legend(handles=handles, frameon=False, fontsize="small", **below)
     ax.set(xlabel=surface.names[1], ylabel=surface.names[0], title=title)
+    described(ax, f"Cross-validated {surface.measure} of each setting. {title}")
     return ax
 
 
@@ -117,4 +122,5 @@ def draw_curves(surface: ErrorSurface, title: str, ax: Axes | None) -> Axes:
     ax.locator_params(axis="x", integer=places.dtype.kind == "i", min_n_ticks=1)
     ax.set(xlabel=surface.names[1], ylabel=surface.measure, title=title)
     ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+    described(ax, f"Cross-validated {surface.measure} of each setting. {title}")
     return ax

@@ -45,7 +45,8 @@ class PooledMethod(Method):
         if self.asked and short and (max(short) or len(short) * ncomp < trials.split_errors.size):
             warn_ran_out(min(short), ncomp, " in some training folds")
 
-    def predict_fit(self, fit: Any, x: Floats) -> Floats:
+    @classmethod
+    def predict_fit(cls, fit: Any, x: Floats) -> Floats:
         return as_matrix(fit.predict(x, fit.ncomp))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,6 @@ from splsr._base.labels import labelled, labelled_like, row_labels
 from splsr._base.memory import require_memory
 from splsr._base.results import Result, result
 from splsr._tuning.splits import is_partition
-
-if TYPE_CHECKING:
-    from splsr._ppls.tune import PPLSCV
 
 
 @result
@@ -112,7 +109,7 @@ class PPLSTTest(Result):
 
 
 def jack_ppls(
-    ppls_object: PPLSCV, ncomp: int | None = None, index_lambda: int | None = None
+    ppls_object: Any, ncomp: int | None = None, index_lambda: int | None = None
 ) -> PPLSJackknife:
     """Estimate the mean and covariance of the coefficients by the grouped jackknife.
 
@@ -163,7 +160,7 @@ def jack_ppls(
 
 
 def ttest_ppls(
-    ppls_object: PPLSCV, ncomp: int | None = None, index_lambda: int | None = None
+    ppls_object: Any, ncomp: int | None = None, index_lambda: int | None = None
 ) -> PPLSTTest:
     """Test each coefficient against 0, with its jackknife standard error.
 

@@ -41,6 +41,7 @@ class KernelPls(PooledMethod):
     """A training set takes its own rows, and its own columns, of the kernel."""
 
     name, title, fit = "kernel_pls", "Kernel PLS", staticmethod(kernel_pls)
+    stands_alone = False
 
     def __init__(self, samples: Samples, n_train: int, ncomp: int | None, dtype: Any) -> None:
         self.set_grid({}, ncomp, 20, n_train - 1)

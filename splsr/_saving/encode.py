@@ -70,7 +70,7 @@ class Encoder:
         kind = cls.__name__
         if cls not in Result.kinds.values():
             raise TypeError(f"{kind} is not one of splsr's result classes")
-        fields = {}
+        fields, result = {}, result._for_file()
         for field in dataclasses.fields(cls):
             try:
                 fields[field.name] = self.value(getattr(result, field.name))

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
-FORMAT = 1
+FORMAT = 2
 
 Fields = dict[str, Any]
 
 # UPGRADES[v] turns a class's name and fields in format v into those of format v + 1.
-UPGRADES: dict[int, Callable[[str, Fields], tuple[str, Fields]]] = {}
+UPGRADES: dict[int, Callable[[str, Fields], tuple[str, Fields]]] = {
+    1: lambda kind, fields: (kind, fields),  # format 2 added fields, whose default says 'not kept'
+}
 
 
 def upgraded(version: int, kind: str, fields: Fields) -> tuple[str, Fields]:

@@ -57,6 +57,7 @@ class ComponentMethod(Method):
     """
 
     ties = Ties("first tried", 0)
+    target = None
     sample_options = ("unlabeled",)
     fewest_rows = 1  # a fold that cannot be fitted is skipped
     is_fixed = False

@@ -94,6 +94,7 @@ class Reduced(ComponentMethod):
 
     name, title = "superpc_red", "Reduced supervised principal components"
     fit = staticmethod(superpc_predict_red)
+    stands_alone = False
 
     def __init__(self, fitred: SuperpcReduced, kept: dict[Any, Indices], **options: Any) -> None:
         self.grid = _grid(fitred.n_components, fitred.shrinkages.copy())

@@ -30,7 +30,7 @@ from splsr._tuning.grids import Grid
 from splsr._tuning.method import HeldOut, Problem
 from splsr._tuning.samples import Samples
 from splsr._tuning.splits import other_rows
-from splsr._tuning.targets import Categories, Numbers, Target, Times, target_for
+from splsr._tuning.targets import Categories, Numbers, Times
 from splsr._tuning.trials import Trials
 
 
@@ -73,10 +73,6 @@ class Superpc(ComponentMethod):
             axes={"n_components": counts, "threshold": thresholds}, count="n_components"
         )
         self.options = {"unlabeled": unlabeled}
-
-    @classmethod
-    def target_for(cls, y: Data) -> type[Target]:
-        return target_for(y)
 
     @classmethod
     def defaults(cls, n_train: int, p: int, given: dict[str, Any]) -> dict[str, Any]:
@@ -124,7 +120,8 @@ class Superpc(ComponentMethod):
         trained = superpc_train(data, samples.target.kind, self.s0_perc)
         return superpc_model(trained, data, **self.options, **setting)
 
-    def predict_fit(self, fit: Any, x: Floats) -> Floats:
+    @classmethod
+    def predict_fit(cls, fit: Any, x: Floats) -> Floats:
         linear = as_matrix(x @ np.asarray(fit.raw_coef) + fit.intercept)
         return linear if fit.classes is None else against_baseline(linear)
 

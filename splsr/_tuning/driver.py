@@ -114,9 +114,7 @@ def as_scores(verdicts: Sequence[tuple[Floats, Any, Any]]) -> Scores:
     return Scores(np.array(errors), n_selected, list(extras))
 
 
-def _split_weights(method: Method, target: Target, splits: Sequence[Split]) -> Floats | None:
-    if not method.pools_rows:
-        return None
+def _test_sizes(target: Target, splits: Sequence[Split]) -> Floats:
     frequencies = target.frequencies
     return np.array([frequencies[split.test].sum() for split in splits])
 
@@ -125,13 +123,13 @@ def rank(
     method: Method,
     grid: Grid,
     scores: Scores,
-    target: Target,
-    splits: Sequence[Split],
     loss: Loss,
+    target: Target,
+    test_sizes: Floats,
     repeats: int = 1,
 ) -> Trials:
     """Average over the splits as R does, and order the settings."""
-    errors = mean_over_splits(scores.errors, _split_weights(method, target, splits))
+    errors = mean_over_splits(scores.errors, test_sizes if method.pools_rows else None)
     if np.isinf(errors).any():
         raise ValueError("the held-out errors overflow: rescale y, or remove extreme rows of x")
     if np.isnan(errors).all() and loss.has_baseline:
@@ -214,7 +212,7 @@ class Run:
         errors = [
             self.loss.baseline(target.take(s.train), target.take(s.test)) for s in self.splits
         ]
-        weights = _split_weights(self.method, target, self.splits)
+        weights = _test_sizes(target, self.splits) if self.method.pools_rows else None
         return float(mean_over_splits(np.array(errors), weights))
 
     def result(self, kind: type[Kind] = Tuned, **fields: Any) -> Kind:  # type: ignore[assignment]
@@ -254,7 +252,9 @@ def run_on(
         grid, scores = method.search(
             lambda grid: as_scores(solve(method, prepared, problems, grid, judge, workers))
         )
-    trials = rank(method, grid, scores, samples.target, splits, loss, repeats)
+    trials = rank(
+        method, grid, scores, loss, samples.target, _test_sizes(samples.target, splits), repeats
+    )
     method.warn_of(trials, scores.extras)
     return Run(method, samples, splits, loss, trials, scores.n_selected, scores.extras)
 

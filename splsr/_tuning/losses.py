@@ -27,9 +27,13 @@ class Loss:
     best_constant: Callable[[Any], Floats] | None = None
     has_baseline: bool = True  # a test statistic judges no predictions, and so has none
 
+    def constant(self, training: Target) -> Floats:
+        """The best prediction without variables."""
+        return self.best_constant(training) if self.best_constant else training.constant()
+
     def baseline(self, training: Target, truth: Target) -> float:
         """The loss of the best constant from the training rows."""
-        constant = self.best_constant(training) if self.best_constant else training.constant()
+        constant = self.constant(training)
         return float(self.of(truth, np.broadcast_to(constant, (1, len(truth), truth.width)))[0])
 
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from splsr._base.arrays import Data, Floats, Indices
+from splsr._base.arrays import Floats, Indices
 from splsr._base.labels import as_matrix
 from splsr._input.classes import against_baseline
 from splsr._runtime.rng import Stream
@@ -64,14 +64,16 @@ class Method:
     name: ClassVar[str]  # as `assess` takes it, and saved files hold it
     title: ClassVar[str]
     fit: ClassVar[Callable[..., Any]]  # the public fitting function, as a static method
-    target: ClassVar[type[Target]] = Numbers
-    ties: ClassVar[Ties] = Ties("fewest variables")
-    pools_rows: ClassVar[bool] = False  # whether R averages over held-out rows, and not over folds
+    target: ClassVar[type[Target] | None] = Numbers  # None for any kind
+    stands_alone: ClassVar[bool] = True  # whether `assess` offers it
     fewest_rows: ClassVar[int] = 2
     sample_options: ClassVar[tuple[str, ...]] = ()  # those that describe samples
 
     grid: Grid
     options: dict[str, Any]  # the other arguments of `fit`
+    ties = Ties("fewest variables")
+    pools_rows = False  # whether R averages over held-out rows, and not over folds
+    prior: Floats | None = None
     is_fixed = True  # whether the grid and `prepare` owe nothing to y, nor to the number of rows
     floats_per_task = 0.0
 
@@ -82,11 +84,6 @@ class Method:
     def __init__(self, samples: Samples, n_train: int, *grid: Any, **arguments: Any) -> None:
         """`n_train` is the size of the smallest training set."""
         raise NotImplementedError
-
-    @classmethod
-    def target_for(cls, y: Data) -> type[Target]:
-        """How to read y."""
-        return cls.target
 
     @classmethod
     def defaults(cls, n_train: int, p: int, given: dict[str, Any]) -> dict[str, Any]:
@@ -133,8 +130,9 @@ class Method:
         weighted = {} if weights is None else {"weights": weights}
         return type(self).fit(samples.given_x, y, **self.options, **weighted, **setting)
 
-    def predict_fit(self, fit: Any, x: Floats) -> Floats:
+    @classmethod
+    def predict_fit(cls, fit: Any, x: Floats) -> Floats:
         """What `predict` would give for that fit's setting, as rows × width."""
-        if self.target is Categories:
+        if cls.target is Categories:
             return against_baseline(x @ np.asarray(fit.raw_coef) + np.asarray(fit.intercept))
         return as_matrix(fit.predict(x))

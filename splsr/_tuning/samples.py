@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from splsr._base.arrays import Data, Floats, Indices, Labelled
 from splsr._base.labels import labelled, take
@@ -26,6 +27,7 @@ class Samples:
     target: Any  # a Target, of the kind that the method reads
     groups: Indices | None = None
     group_labels: Any = None
+    covariates: Floats | None = None
 
     @classmethod
     def of(cls, x: Table, target: Target, sample_groups: Data = None, weights: Data = None) -> Self:
@@ -49,10 +51,18 @@ class Samples:
         """x as a fitting function takes it."""
         return labelled(self.x.values, self.x.rows, self.x.columns)
 
+    @property
+    def n_units(self) -> int:
+        """The number of groups, or else of rows."""
+        return self.n if self.groups is None else int(self.groups.max()) + 1
+
+    def without_x(self) -> Self:
+        """All that dealing folds needs, and cheap to `take` from."""
+        return replace(self, x=Table(np.empty((self.n, 0))))
+
     def take(self, rows: Indices) -> Self:
         """A copy of those rows."""
         x = Table(take_rows(self.x.values, rows), take(self.x.rows, rows), self.x.columns)
-        if self.groups is None:
-            return type(self)(x, self.target.take(rows))
-        groups = np.unique(self.groups[rows], return_inverse=True)[1]
-        return type(self)(x, self.target.take(rows), groups, self.group_labels[rows])
+        groups = None if self.groups is None else pd.factorize(self.groups[rows])[0]
+        others = take(self.group_labels, rows), take(self.covariates, rows)
+        return type(self)(x, self.target.take(rows), groups, *others)

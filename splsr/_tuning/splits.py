@@ -53,7 +53,7 @@ def fold_count(count: Any, name: str, samples: Samples, fewest: int = 2) -> int:
         raise ValueError(f"cross-validation needs at least 3 samples, but there are {samples.n}")
     if samples.groups is None:
         return parameters.integer(count, name, fewest, samples.n, "the number of samples")
-    n_groups = int(samples.groups.max()) + 1
+    n_groups = samples.n_units
     if n_groups < fewest:
         raise ValueError(f"sample_groups must have at least {fewest} groups, but has {n_groups}")
     return parameters.integer(count, name, fewest, n_groups, "the number of sample groups")

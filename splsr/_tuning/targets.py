@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.types import infer_dtype
 
-from splsr._base.arrays import Data, Floats, Indices, Labels
+from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
 from splsr._base.errors import counted, quoted
 from splsr._base.labels import labelled
 from splsr._input.classes import as_x_classes, decode
@@ -34,8 +35,8 @@ class Target(ABC):
 
     @classmethod
     @abstractmethod
-    def read(cls, x: Data, y: Data, x_name: str = "x") -> tuple[Table, Self]:
-        """Check the predictors and the outcome."""
+    def read(cls, x: Data, y: Data, x_name: str = "x", **rules: Any) -> tuple[Table, Self]:
+        """Check the predictors, by the `rules` of `as_table`, and the outcome."""
 
     @property
     @abstractmethod
@@ -63,6 +64,17 @@ class Target(ABC):
     def frequencies(self) -> Floats:
         """`weights`, spelled out."""
         return np.ones(len(self)) if self.weights is None else self.weights
+
+    def like_given(self, values: Floats, classes: Indices | None, rows: Labels) -> Labelled:
+        """Predictions, shaped and labelled like the user's y."""
+        return labelled(values, rows, vector=True)
+
+    def description(self) -> dict[str, Any]:
+        """The kind of outcome and its names, without any row."""
+        names = {
+            name: value for name, value in vars(self).items() if name not in ("values", "weights")
+        }
+        return names | {"kind": self.kind}
 
     def for_splitter(self, rows: Labels) -> Any:
         """The y that a scikit-learn splitter sees."""
@@ -100,8 +112,8 @@ class Numbers(Target):
     default_loss = "mse"
 
     @classmethod
-    def read(cls, x: Data, y: Data, x_name: str = "x") -> tuple[Table, Self]:
-        table, responses = as_xy(x, y, x_name)
+    def read(cls, x: Data, y: Data, x_name: str = "x", **rules: Any) -> tuple[Table, Self]:
+        table, responses = as_xy(x, y, x_name, **rules)
         return table, cls.of(responses)
 
     @classmethod
@@ -125,6 +137,9 @@ class Numbers(Target):
     def given(self, rows: Labels = None) -> Any:
         return labelled(self.values, rows, self.names, vector=self.is_vector)
 
+    def like_given(self, values: Floats, classes: Indices | None, rows: Labels) -> Labelled:
+        return labelled(values, rows, self.names, vector=self.is_vector)
+
     def outcome(self) -> Outcome:
         return Regression(np.arange(len(self)), self.values[:, 0])
 
@@ -142,8 +157,8 @@ class Categories(Target):
     default_loss = "error"
 
     @classmethod
-    def read(cls, x: Data, y: Data, x_name: str = "x") -> tuple[Table, Self]:
-        table, classes = as_x_classes(x, y, x_name)
+    def read(cls, x: Data, y: Data, x_name: str = "x", **rules: Any) -> tuple[Table, Self]:
+        table, classes = as_x_classes(x, y, x_name, **rules)
         return table, cls(classes.codes, levels=classes.levels)
 
     @property
@@ -171,6 +186,13 @@ class Categories(Target):
         readable = infer_dtype(np.asarray(self.levels)) in ("string", "integer", "boolean")
         return decode(self.values, self.levels, rows) if readable else self.values
 
+    def like_given(self, values: Floats, classes: Any, rows: Labels) -> Labelled:
+        labels = decode(classes, self.levels, rows)
+        if classes.min() >= 0:
+            return labels
+        known = pd.Series(labels).astype(object).where(classes >= 0, None)
+        return known.to_numpy() if rows is None else known
+
     def outcome(self) -> Outcome:
         return Classification(np.arange(len(self)), self.values, self.levels)
 
@@ -195,8 +217,8 @@ class Times(Target):
     default_loss = "concordance"
 
     @classmethod
-    def read(cls, x: Data, y: Data, x_name: str = "x") -> tuple[Table, Self]:
-        table, survival = as_table(x, x_name), as_survival(y, "y")
+    def read(cls, x: Data, y: Data, x_name: str = "x", **rules: Any) -> tuple[Table, Self]:
+        table, survival = as_table(x, x_name, **rules), as_survival(y, "y")
         check_paired(table, (len(survival),), survival.rows, x_name)
         return table, cls(np.column_stack([survival.time, survival.status]))
 
@@ -236,6 +258,15 @@ class Times(Target):
                 f"y has too few events to cross-validate: it has {self.status.sum():g}, and "
                 f"{where} has none to train on that another sample outlives"
             )
+
+
+TARGETS: dict[str, type[Target]] = {kind.kind: kind for kind in (Numbers, Categories, Times)}
+
+
+def target_described(description: dict[str, Any]) -> Target:
+    """The outcome of no rows that has that `Target.description`."""
+    names = dict(description)
+    return TARGETS[names.pop("kind")](np.empty(0), **names)
 
 
 def target_for(y: Data) -> type[Target]:

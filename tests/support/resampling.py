@@ -35,6 +35,10 @@ RESAMPLERS = {
         x, y, splsr.Penalty_matrix([40]), lambda_=[1, 10], ncomp=2, k=3, seed=1
     ),
     "ppls_splines_cv": lambda: splsr.ppls_splines_cv(x.iloc[:, :2], y, ncomp=2, k=3, seed=1),
+    "kernel_pls_cv": lambda: splsr.kernel_pls_cv(x @ x.T, y, 3, 3, seed=1),
+    "assess": lambda: splsr.assess("spls", x, y, fold=3, permutations=3, seed=1),
+    "compare": lambda: splsr.compare(["splsda", "rplsda"], x, classes, fold=3, seed=1),
+    "stability": lambda: splsr.stability("spls", x, y, pairs=3, seed=1),
     "rpls": lambda: splsr.rpls(x, y, K=2, seed=1),
     "rplsda": lambda: splsr.rplsda(x, classes, K=1, seed=1),
     "cv_rpls": lambda: splsr.cv_rpls(x, y, fold=3, K=[1, 2], seed=1),
