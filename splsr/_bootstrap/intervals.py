@@ -110,8 +110,9 @@ def ci_spls(
     lower, upper = np.zeros((2, len(object.meanx), y.shape[1]))
     if len(A):
         x, components = training.x[:, A][rows], min(K, len(A))
+        weights = None if object.weights is None else np.asarray(object.weights)
         lower[A], upper[A] = percentile_limits(
-            x, y, components, nipals, coverage, B, source, workers
+            x, y, weights, components, nipals, coverage, B, source, workers
         )
     intervals = SplsCI(
         betahat=object.betahat.copy(),

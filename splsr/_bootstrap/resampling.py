@@ -7,44 +7,64 @@ from numpy.typing import NDArray
 
 from splsr._base.arrays import Floats
 from splsr._base.memory import require_memory
-from splsr._core.bootstrap.percentiles import limits
-from splsr._core.bootstrap.refits import refit
+from splsr._core.spls import Batch, limits, refit
 from splsr._models.standardize import unit_of
+from splsr._runtime.blas_threads import one_blas_thread
 from splsr._runtime.rng import Stream
 from splsr._runtime.tasks import Workers
+from splsr._spls.engine import Columns, cross_products
 
 # Enough tasks to balance the cores and move a progress bar, but none too small to be worth it.
 _MOST_TASKS = 64
 _SMALLEST_TASK = 1_000_000  # multiplications
 _DRAWS_AT_ONCE = 2**20
+_REPLICATES_AT_ONCE = 48  # enough for a pass over x to wait on arithmetic, not on memory
+_VALUES_AT_ONCE = 2**21
 
 
-def _pieces(count: int, cost_of_each: int) -> list[slice]:
-    size = max(math.ceil(count / _MOST_TASKS), math.ceil(_SMALLEST_TASK / cost_of_each))
+def _slices(count: int, size: int) -> list[slice]:
     return [slice(start, start + size) for start in range(0, count, size)]
 
 
-def draw_counts(source: Stream, n: int, replicates: int) -> NDArray[np.uint8]:
-    """How often each replicate draws each row. A count above 255 has no chance of occurring."""
-    counts = np.empty((replicates, n), np.uint8)
-    step = max(_DRAWS_AT_ONCE // n, 1)
-    for start in range(0, replicates, step):
-        block = counts[start : start + step]
-        rows = source.sample(n, block.size, replace=True).reshape(block.shape)
-        rows += n * np.arange(len(block))[:, None]
+def draw_counts(
+    source: Stream, n: int, replicates: int, weights: Floats | None = None
+) -> NDArray[np.unsignedinteger]:
+    """How often each replicate draws each row, from rows repeated as their whole weights say."""
+    total = n if weights is None else int(weights.sum())
+    require_memory(2 * total, f"resampling {total:,} rows")
+    # Without weights, a count above 255 has no chance of occurring.
+    counts = np.empty((replicates, n), np.uint8 if weights is None else np.min_scalar_type(total))
+    repeated = None if weights is None else np.repeat(np.arange(n), weights.astype(np.intp))
+    for piece in _slices(replicates, max(_DRAWS_AT_ONCE // total, 1)):
+        block = counts[piece]
+        rows = source.sample(total, len(block) * total, replace=True).reshape(len(block), total)
+        rows = (rows if repeated is None else repeated[rows]) + n * np.arange(len(block))[:, None]
         block[:] = np.bincount(rows.ravel(), minlength=block.size).reshape(block.shape)
     return counts
 
 
 def _refit_piece(
-    counts: NDArray[np.uint8], x: Floats, y: Floats, components: int, nipals: bool
+    counts: NDArray[np.unsignedinteger],
+    x: Floats,
+    y: Floats,
+    squares: Floats,
+    gram: Floats | None,
+    components: int,
+    nipals: bool,
 ) -> tuple[Floats, Floats]:
-    return refit(x, y, counts, components, nipals)
+    batch = Batch(Columns(x), counts.astype(np.float64), y.T[None], False, None)
+    batch.take_as_standardized(1.0, squares)
+    return refit(batch, gram, components, nipals)
+
+
+def _limits_of(lefts: list[Floats], right: Floats, tail: float) -> tuple[Floats, Floats]:
+    return limits(np.concatenate(lefts), right, tail)
 
 
 def percentile_limits(
     x: Floats,
     y: Floats,
+    weights: Floats | None,
     components: int,
     nipals: bool,
     coverage: float,
@@ -52,19 +72,32 @@ def percentile_limits(
     source: Stream,
     workers: Workers,
 ) -> tuple[Floats, Floats]:
-    """The lower and upper limits of the dense PLS coefficients of y on x."""
+    """The lower and upper limits of the dense PLS coefficients of y on x, which it may change."""
+    if weights is not None and (weights % 1).any():
+        raise ValueError(
+            "ci_spls resamples the rows that a fit's weights stand for, so the weights must be "
+            "whole numbers: refit with whole weights, or with none"
+        )
     (n, p), q = x.shape, y.shape[1]
-    pieces = _pieces(replicates, n * p * (q + 2 * components) // 8 + 1)
-    kept = replicates * (2 * (p + q) * min(components, q) + n / 8)
-    require_memory(kept + 2 * x.size * workers.thread_count(len(pieces)), f"B = {replicates:,}")
-    x_unit, y_unit = unit_of(x), unit_of(y)
-    x, y = np.divide(x, x_unit, order="F"), np.divide(y, y_unit, order="F")
-    counts = draw_counts(source, n, replicates)
+    rank = min(components, q)
+    require_memory(replicates * ((p + 2 * q) * rank + n / 8) + x.size, f"B = {replicates:,}")
+    x, y = np.asfortranarray(x), np.asfortranarray(y)
+    x_unit = unit_of(x)
+    x /= x_unit
+    squares = np.einsum("ij,ij->j", x, x) if weights is None else weights @ x**2
+    counts = draw_counts(source, n, replicates, weights)
+    gram = None
+    if 2 * n < p and n < 4 * replicates * (components + q - 1):
+        with one_blas_thread():
+            gram = cross_products(x.T, workers.thread_count(p))
 
-    tasks = [counts[piece] for piece in pieces]
-    factors = workers.run(_refit_piece, tasks, (x, y, components, nipals), "resamples")
-    left, right = (np.concatenate(side, axis=2) for side in zip(*factors, strict=True))
-    rows = [left[piece] for piece in _pieces(p, 4 * q * replicates)]
-    found = Workers(workers.n_core, False).run(limits, rows, (right, (1 - coverage) / 2))
-    lower, upper = (np.concatenate(side) * (y_unit / x_unit) for side in zip(*found, strict=True))
+    each = 3 * (n + min(p, 2 * n)) * (components + q)
+    pieces = _slices(replicates, min(_REPLICATES_AT_ONCE, _VALUES_AT_ONCE // each + 1))
+    shared = (x, y, squares, gram, components, nipals)
+    factors = workers.run(_refit_piece, [counts[piece] for piece in pieces], shared, "resamples")
+    right = np.concatenate([right for _, right in factors]).transpose(2, 1, 0).copy()
+    size = max(math.ceil(p / _MOST_TASKS), math.ceil(_SMALLEST_TASK / (4 * q * replicates)))
+    tasks = [[left[:, :, piece] for left, _ in factors] for piece in _slices(p, size)]
+    found = Workers(workers.n_core, False).run(_limits_of, tasks, (right, (1 - coverage) / 2))
+    lower, upper = (np.concatenate(side) / x_unit for side in zip(*found, strict=True))
     return lower, upper

@@ -1,4 +1,15 @@
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import NDArray
+
 from splsr._base.arrays import Floats
 
 def largest_magnitude(values: Floats) -> float: ...
-def standardize(x: Floats, scale: bool) -> tuple[Floats, Floats, Floats]: ...
+def standardize(
+    x: NDArray[Any],
+    scale: bool,
+    weights: Floats | None = None,
+    keep: bool = True,
+    spread: Callable[[Callable[[int], object], int], None] | None = None,
+) -> tuple[Floats, Floats, Floats]: ...

@@ -1,19 +1,25 @@
 """Passes over the columns of a matrix: magnitudes, centring and scaling."""
 
+cimport cython
+from cython cimport floating
 from libc.float cimport DBL_EPSILON
 from libc.math cimport fabs, sqrt
-from libc.stdint cimport INT64_MAX, int64_t
+from libc.stdint cimport INT64_MAX, int64_t, uint64_t
+from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
 from splsr._core.blas cimport dot, nrm2, scal
+from splsr._core.heap cimport CACHE_LINE, aligned, doubles
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.simd cimport simd_void
+from splsr._core.simd cimport inlined_void, prefetch, simd_void
 
 import numpy as np
 
 cdef enum:
     LANES = 8  # independent partial sums, so that a reduction vectorises without reordering
-    STRIP = 16  # columns copied together: two cache lines of a row-major source
+    ROWS_TOGETHER = 8  # of a row-major source, so that whole cache lines are written
+    STRIP_VALUES = 1 << 15  # that are standardised while they are in the cache
+    PART_VALUES = 1 << 19  # that are worth a thread
 
 
 cdef simd_void max_abs_loop(Py_ssize_t n, const double* x, double* largest) noexcept nogil:
@@ -71,6 +77,131 @@ cdef double center(Py_ssize_t n, double* x, double* mean) noexcept nogil:
     return sd
 
 
+cdef simd_void add_weighted_squares(
+    Py_ssize_t n, const double* weights, const double* x, double unit, double* out
+) noexcept nogil:
+    cdef double[LANES] partial
+    cdef double total = 0, value
+    cdef Py_ssize_t i, lane, blocks = n // LANES
+    for lane in range(LANES):
+        partial[lane] = 0
+    for i in range(blocks):
+        for lane in range(LANES):
+            value = x[i * LANES + lane] * unit
+            partial[lane] += weights[i * LANES + lane] * value * value
+    for i in range(blocks * LANES, n):
+        total += weights[i] * (x[i] * unit) * (x[i] * unit)
+    for lane in range(LANES):
+        total += partial[lane]
+    out[0] = total
+
+
+cdef double weighted_squares(Py_ssize_t n, const double* weights, const double* x) noexcept nogil:
+    cdef double total
+    add_weighted_squares(n, weights, x, 1, &total)
+    return total
+
+
+cdef double weighted_center(
+    Py_ssize_t n, double* x, const double* weights, double* mean
+) noexcept nogil:
+    cdef Py_ssize_t first = 0
+    cdef double total, rest, squares, unit = 1, sd
+    while first < n - 1 and not weights[first] > 0:
+        first += 1
+    cdef double origin = x[first]
+    sum_about(n, weights, 0, &total)
+    subtract(n, x, origin, 0)
+    rest = dot(n, weights, x) / total
+    subtract(n, x, rest, 0)
+    mean[0] = origin + rest
+    squares = weighted_squares(n, weights, x)
+    if not 1e-280 < squares < 1e280:
+        unit = 1 / max(max_abs(n, x), 1e-300)
+        add_weighted_squares(n, weights, x, unit, &squares)
+    sd = sqrt(squares / (total - 1 if total > 1 else total)) / unit
+    if sd <= 2 * DBL_EPSILON * fabs(mean[0]):
+        memset(x, 0, n * sizeof(double))
+        return 0
+    return sd
+
+
+cdef Matrix describe(array) except *:
+    cdef const double[:, :] wide
+    cdef const float[:, :] narrow
+    n, p = array.shape
+    if n == 0:
+        raise ValueError("x has no rows")
+    cdef Matrix x = Matrix(NULL, n, p, array.strides[0], array.strides[1],
+                           array.dtype == np.float32, NULL, NULL)
+    if p and x.single:
+        narrow = array
+        x.data = <const char*>&narrow[0, 0]
+    elif p:
+        wide = array
+        x.data = <const char*>&wide[0, 0]
+    return x
+
+
+cdef inline inlined_void copy_rows(
+    const floating* source, Py_ssize_t down, Py_ssize_t height, double mean, double scale,
+    double* out,
+) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(height):
+        out[i] = ((<const floating*>(<const char*>source + i * down))[0] - mean) * scale
+
+
+cdef inline inlined_void copy_columns(
+    const floating* corner, const Matrix* x, Py_ssize_t height, Py_ssize_t first, uint64_t wanted,
+    double* out, Py_ssize_t stride,
+) noexcept nogil:
+    cdef Py_ssize_t[64] listed
+    cdef double[64] means, scales
+    cdef Py_ssize_t count = 0, top = 0, down = x.down, rows, i, j
+    cdef const char* source
+    for j in range(64):
+        if wanted >> j & 1:
+            listed[count] = j
+            means[count] = 0 if x.mean == NULL else x.mean[first + j]
+            scales[count] = 1 if x.mean == NULL else x.scale[first + j]
+            count += 1
+    while top < height:
+        rows = height if down == sizeof(floating) else min(<Py_ssize_t>ROWS_TOGETHER, height - top)
+        for i in range(count):
+            j = listed[i]
+            source = <const char*>corner + top * down + j * x.across
+            if down == sizeof(floating):
+                copy_rows(<const floating*>source, sizeof(floating), rows, means[i], scales[i],
+                          out + j * stride)
+            elif rows == ROWS_TOGETHER:
+                # The processor does not guess where the next rows begin.
+                prefetch(<const double*>(source + (2 * ROWS_TOGETHER + j % ROWS_TOGETHER) * down))
+                copy_rows(<const floating*>source, down, ROWS_TOGETHER, means[i], scales[i],
+                          out + top + j * stride)
+            else:
+                copy_rows(<const floating*>source, down, rows, means[i], scales[i],
+                          out + top + j * stride)
+        top += rows
+
+
+cdef simd_void copy_block_loop(
+    const Matrix* x, const char* corner, Py_ssize_t height, Py_ssize_t first, uint64_t wanted,
+    double* out, Py_ssize_t stride,
+) noexcept nogil:
+    if x.single:
+        copy_columns(<const float*>corner, x, height, first, wanted, out, stride)
+    else:
+        copy_columns(<const double*>corner, x, height, first, wanted, out, stride)
+
+
+cdef void copy_block(
+    const Matrix* x, Py_ssize_t top, Py_ssize_t height, Py_ssize_t first, uint64_t wanted,
+    double* out, Py_ssize_t stride,
+) noexcept nogil:
+    copy_block_loop(x, x.data + top * x.down + first * x.across, height, first, wanted, out, stride)
+
+
 def largest_magnitude(const double[::1] values):
     """max(abs(values)), 0 if there are none, or NaN if there is one."""
     cdef double largest = 0
@@ -80,29 +211,63 @@ def largest_magnitude(const double[::1] values):
     return largest
 
 
-def standardize(const double[:, :] x, bint scale):
-    """Return a centred, Fortran-ordered copy of x, its column means and its column sds."""
-    cdef Py_ssize_t n = x.shape[0], p = x.shape[1], strip, first, last, i, j
-    if n == 0:
-        raise ValueError("x has no rows")
-    out_array, mean_array, sd_array = np.empty((p, n)), np.empty(p), np.empty(p)
-    cdef double[:, ::1] out = out_array
-    cdef double[::1] mean = mean_array, sd = sd_array
-    cdef bint columns_are_contiguous = x.strides[0] == sizeof(double)
-    with nogil:
-        for strip in range((p + STRIP - 1) // STRIP):
-            check_interrupt()
-            first = strip * STRIP
-            last = min(first + STRIP, p)
-            if columns_are_contiguous:
-                for j in range(first, last):
-                    memcpy(&out[j, 0], &x[0, j], n * sizeof(double))
-            else:
-                for i in range(n):
-                    for j in range(first, last):
-                        out[j, i] = x[i, j]
-            for j in range(first, last):
-                sd[j] = center(n, &out[j, 0], &mean[j])
-                if scale and sd[j] > 0:
-                    scal(n, 1 / sd[j], &out[j, 0])
-    return out_array.T, mean_array, sd_array
+@cython.final
+cdef class Standardizer:
+    cdef Matrix x
+    cdef bint scale
+    cdef Py_ssize_t width, strips, parts
+    cdef const double* weights
+    cdef double* out
+    cdef double[::1] mean, sd
+
+    def take_part(self, Py_ssize_t part):
+        cdef Py_ssize_t n = self.x.n, strip, first, count, j
+        cdef double* spare = doubles(n * self.width * (self.out == NULL))
+        cdef double* column
+        try:
+            with nogil:
+                for strip in range(self.strips * part // self.parts,
+                                   self.strips * (part + 1) // self.parts):
+                    check_interrupt()
+                    first = strip * self.width
+                    count = min(self.width, self.x.p - first)
+                    column = spare if self.out == NULL else self.out + first * n
+                    copy_block(&self.x, 0, n, first, ~(<uint64_t>0) >> (64 - count), column, n)
+                    for j in range(first, first + count):
+                        self.sd[j] = (
+                            center(n, column, &self.mean[j]) if self.weights == NULL
+                            else weighted_center(n, column, self.weights, &self.mean[j])
+                        )
+                        if self.scale and self.out != NULL and self.sd[j] > 0:
+                            scal(n, 1 / self.sd[j], column)
+                        column += n
+        finally:
+            free(spare)
+
+
+def standardize(x, bint scale, const double[::1] weights=None, bint keep=True, spread=None):
+    """Return a centred, Fortran-ordered copy of x, its column means and its column sds.
+
+    Without `keep` the copy has no rows. `spread(work, count)` may share the work among threads.
+    """
+    cdef Standardizer job = Standardizer()
+    job.x, job.scale = describe(x), scale
+    cdef Py_ssize_t n = job.x.n, p = job.x.p, size = n * p * keep
+    if weights is not None:
+        if weights.shape[0] != n:
+            raise ValueError("give one weight for each row")
+        job.weights = &weights[0]
+    # A vector load that straddles two cache lines counts double.
+    cdef double[::1] block = np.empty(size + CACHE_LINE)
+    cdef Py_ssize_t start = aligned(&block[0]) - &block[0]
+    job.out = &block[0] + start if keep else NULL
+    job.mean, job.sd = mean, sd = np.empty(p), np.empty(p)
+    job.width = min(max(STRIP_VALUES // n // 16, 1) * 16, 64, max(p, 1))
+    job.strips = (p + job.width - 1) // job.width
+    job.parts = 1 if spread is None else min(n * p // PART_VALUES, job.strips, 16)
+    if job.parts > 1:
+        spread(job.take_part, job.parts)
+    else:
+        job.parts = 1
+        job.take_part(0)
+    return block.base[start : start + size].reshape(p, n * keep).T, mean, sd

@@ -54,7 +54,6 @@ py.extension_module(
 py.install_sources('__init__.py', 'sampling.pyi', 'small.pyi', subdir: 'splsr/_core')
 
 subdir('spls')
-subdir('bootstrap')
 subdir('classify')
 subdir('superpc')
 subdir('ebayes')

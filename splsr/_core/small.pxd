@@ -16,22 +16,38 @@ cdef void inner_product(
 # c += a @ a.T, for an n x k matrix a. Only the lower triangle of c is then valid.
 cdef void add_gram(Py_ssize_t n, Py_ssize_t k, const double* a, double* c) noexcept nogil
 
-# The k at which add_gram is quickest.
-cdef Py_ssize_t gram_panel(Py_ssize_t n) noexcept nogil
-
-# out += alpha * a[:, columns] @ x, for n columns of m rows. NULL means the first n.
+# out += alpha * a @ x, for an m x n matrix a
 cdef void add_columns(
-    Py_ssize_t m, Py_ssize_t n, double alpha, const double* a, Py_ssize_t lda,
-    const Py_ssize_t* columns, const double* x, double* out,
+    Py_ssize_t m, Py_ssize_t n, double alpha, const double* a, Py_ssize_t lda, const double* x,
+    double* out,
 ) noexcept nogil
 
-# out = a[:, columns].T @ x, likewise
+# out = a.T @ x, likewise
 cdef void column_dots(
-    Py_ssize_t m, Py_ssize_t n, const double* a, Py_ssize_t lda, const Py_ssize_t* columns,
-    const double* x, double* out,
+    Py_ssize_t m, Py_ssize_t n, const double* a, Py_ssize_t lda, const double* x, double* out
 ) noexcept nogil
 
 # out = a @ x, for an m x n matrix a
 cdef void vector_product(
     Py_ssize_t m, Py_ssize_t n, const double* a, Py_ssize_t lda, const double* x, double* out
+) noexcept nogil
+
+cdef enum:
+    PANEL = 64  # columns
+    TEAM = 3  # vectors that can share the loads of a column
+
+# Products of a few listed columns of a panel, which BLAS could reach only through a copy. Each
+# vector's result has the same bits in any team.
+#
+# dots[v * PANEL + i] += a[:, listed[i]] @ vectors[v], for `count` columns of m rows. Up to three
+# more places are written to.
+cdef void panel_dots(
+    Py_ssize_t m, const double* a, Py_ssize_t lda, Py_ssize_t count, const unsigned char* listed,
+    Py_ssize_t team, const double** vectors, double* dots,
+) noexcept nogil
+
+# outs[v] += a[:, listed[i]] * factors[v * PANEL + i], for each i in order
+cdef void panel_add(
+    Py_ssize_t m, const double* a, Py_ssize_t lda, Py_ssize_t count, const unsigned char* listed,
+    Py_ssize_t team, const double* factors, double** outs,
 ) noexcept nogil

@@ -1,6 +1,6 @@
 """Matrix products that read their operands in place, in tiles that fit the registers."""
 
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from splsr._core.blas cimport gemm, syrk
 from splsr._core.heap cimport CACHE_LINE, aligned
@@ -14,6 +14,8 @@ cdef extern from "lanes.h" nogil:
     Lanes lanes_at(const double* x)
     Lanes lanes_of(double x)
     Lanes lanes_plus_product(Lanes total, Lanes a, Lanes b)
+    Lanes lanes_from(double a, double b, double c, double d)
+    Lanes lanes_totals(Lanes a, Lanes b, Lanes c, Lanes d)
     void lanes_store(Lanes x, double* out)
 
 cdef enum:
@@ -22,6 +24,7 @@ cdef enum:
     WIDE = 4  # a tile's columns
     CACHED_COLUMNS = 24
     SMALL_FACTOR = 4096  # values in a matrix that stays in the first-level cache
+    WIDEST = 8  # columns of a tile with one vector, which needs more sums to hide their latency
     SMALL_GRAM = 160  # the order of a Gram matrix that stays in the second
 
 # A matrix whose entry (i, j) is data[i * down + j * across], so that a transpose is free.
@@ -147,13 +150,8 @@ cdef void inner_product(
                           Strided(<double*>a + first * lda, 1, lda), Strided(c + first, ldc, 1),
                           False), False)
         if tiled < n:
-            column_dots(k, size, a + first * lda, lda, NULL, b + tiled * ldb,
-                        c + first + tiled * ldc)
+            column_dots(k, size, a + first * lda, lda, b + tiled * ldb, c + first + tiled * ldc)
         first += size
-
-
-cdef Py_ssize_t gram_panel(Py_ssize_t n) noexcept nogil:
-    return 64 if n <= SMALL_GRAM else 256
 
 
 cdef void add_gram(Py_ssize_t n, Py_ssize_t k, const double* a, double* c) noexcept nogil:
@@ -163,78 +161,172 @@ cdef void add_gram(Py_ssize_t n, Py_ssize_t k, const double* a, double* c) noexc
         syrk(c"N", n, k, 1, a, n, 1, c, n)
 
 
-cdef inline const double* column(
-    const double* a, Py_ssize_t lda, const Py_ssize_t* columns, Py_ssize_t j
+cdef inline inlined_void dots_tile(
+    Py_ssize_t m, const double** columns, Py_ssize_t wide, const double** vectors, Py_ssize_t team,
+    double* dots,
 ) noexcept nogil:
-    return a + lda * (j if columns == NULL else columns[j])
+    # `wide` and `team` are constants in each caller, so that the sums stay in registers.
+    cdef Lanes[TEAM][WIDEST] sums
+    cdef Lanes[TEAM] values
+    cdef Lanes entries, totals
+    cdef Py_ssize_t block, i, j, v, quartet
+    for v in range(team):
+        for j in range(wide):
+            sums[v][j] = lanes_of(0)
+    for block in range(m // LANES):
+        for v in range(team):
+            values[v] = lanes_at(vectors[v] + block * LANES)
+        for j in range(wide):
+            entries = lanes_at(columns[j] + block * LANES)
+            for v in range(team):
+                sums[v][j] = lanes_plus_product(sums[v][j], entries, values[v])
+    for quartet in range(wide // LANES):
+        j = quartet * LANES
+        for v in range(team):
+            sums[v][j] = lanes_totals(sums[v][j], sums[v][j + 1], sums[v][j + 2], sums[v][j + 3])
+        for i in range(m // LANES * LANES, m):
+            entries = lanes_from(columns[j][i], columns[j + 1][i], columns[j + 2][i],
+                                 columns[j + 3][i])
+            for v in range(team):
+                sums[v][j] = lanes_plus_product(sums[v][j], entries, lanes_of(vectors[v][i]))
+        for v in range(team):
+            totals = lanes_plus_product(lanes_at(dots + v * PANEL + j), sums[v][j], lanes_of(1))
+            lanes_store(totals, dots + v * PANEL + j)
 
 
-cdef fused_void add_columns_loop(
-    Py_ssize_t m, Py_ssize_t n, double alpha, const double* a, Py_ssize_t lda,
-    const Py_ssize_t* columns, const double* x, double* out,
+cdef inline inlined_void add_tile(
+    Py_ssize_t m, const double** columns, Py_ssize_t wide, const double* factors, Py_ssize_t count,
+    Py_ssize_t team, double** outs,
 ) noexcept nogil:
-    # Several columns share each load and store of `out`.
-    cdef const double* parts[WIDE]
-    cdef double[WIDE] factors
+    # Only the first `count` columns are added.
+    cdef double[TEAM][WIDEST] scalars
+    cdef Lanes[TEAM] sums
+    cdef Lanes entries
+    cdef double* targets[TEAM]
     cdef double total
-    cdef Py_ssize_t strip, i, j, place
-    for strip in range((n + WIDE - 1) // WIDE):
-        for j in range(WIDE):
-            place = strip * WIDE + j
-            parts[j] = column(a, lda, columns, min(place, n - 1))
-            factors[j] = alpha * x[place] if place < n else 0
-        for i in range(m):
-            total = out[i]
-            for j in range(WIDE):
-                total += factors[j] * parts[j][i]
-            out[i] = total
+    cdef Py_ssize_t block, i, j, v
+    for v in range(team):
+        targets[v] = outs[v]
+        for j in range(wide):
+            scalars[v][j] = factors[v * PANEL + j] if j < count else 0
+    for block in range(m // LANES):
+        for v in range(team):
+            sums[v] = lanes_at(targets[v] + block * LANES)
+        for j in range(wide):
+            entries = lanes_at(columns[j] + block * LANES)
+            for v in range(team):
+                sums[v] = lanes_plus_product(sums[v], entries, lanes_of(scalars[v][j]))
+        for v in range(team):
+            lanes_store(sums[v], targets[v] + block * LANES)
+    for i in range(m // LANES * LANES, m):
+        for v in range(team):
+            total = targets[v][i]
+            for j in range(wide):
+                total += columns[j][i] * scalars[v][j]
+            targets[v][i] = total
+
+
+cdef inline inlined_void locate(
+    const double* a, Py_ssize_t lda, const unsigned char* listed, Py_ssize_t count,
+    Py_ssize_t wide, const double** columns,
+) noexcept nogil:
+    # A tile at the edge repeats the last column.
+    cdef Py_ssize_t j
+    for j in range(wide):
+        columns[j] = a + listed[min(j, count - 1)] * lda
+
+
+cdef fused_void panel_dots_loop(
+    Py_ssize_t m, const double* a, Py_ssize_t lda, Py_ssize_t count, const unsigned char* listed,
+    Py_ssize_t team, const double** vectors, double* dots,
+) noexcept nogil:
+    cdef const double* columns[WIDEST]
+    cdef Py_ssize_t first = 0
+    while team == 1 and count - first > WIDE:
+        locate(a, lda, listed + first, count - first, WIDEST, columns)
+        dots_tile(m, columns, WIDEST, vectors, 1, dots + first)
+        first += WIDEST
+    while first < count:
+        locate(a, lda, listed + first, count - first, WIDE, columns)
+        if team == 3:
+            dots_tile(m, columns, WIDE, vectors, 3, dots + first)
+        elif team == 2:
+            dots_tile(m, columns, WIDE, vectors, 2, dots + first)
+        else:
+            dots_tile(m, columns, WIDE, vectors, 1, dots + first)
+        first += WIDE
+
+
+cdef fused_void panel_add_loop(
+    Py_ssize_t m, const double* a, Py_ssize_t lda, Py_ssize_t count, const unsigned char* listed,
+    Py_ssize_t team, const double* factors, double** outs,
+) noexcept nogil:
+    cdef const double* columns[WIDEST]
+    cdef Py_ssize_t first = 0
+    while team == 1 and count - first > WIDE:
+        locate(a, lda, listed + first, count - first, WIDEST, columns)
+        add_tile(m, columns, WIDEST, factors + first, count - first, 1, outs)
+        first += WIDEST
+    while first < count:
+        locate(a, lda, listed + first, count - first, WIDE, columns)
+        if team == 3:
+            add_tile(m, columns, WIDE, factors + first, count - first, 3, outs)
+        elif team == 2:
+            add_tile(m, columns, WIDE, factors + first, count - first, 2, outs)
+        else:
+            add_tile(m, columns, WIDE, factors + first, count - first, 1, outs)
+        first += WIDE
+
+
+cdef void panel_dots(
+    Py_ssize_t m, const double* a, Py_ssize_t lda, Py_ssize_t count, const unsigned char* listed,
+    Py_ssize_t team, const double** vectors, double* dots,
+) noexcept nogil:
+    panel_dots_loop(m, a, lda, count, listed, team, vectors, dots)
+
+
+cdef void panel_add(
+    Py_ssize_t m, const double* a, Py_ssize_t lda, Py_ssize_t count, const unsigned char* listed,
+    Py_ssize_t team, const double* factors, double** outs,
+) noexcept nogil:
+    panel_add_loop(m, a, lda, count, listed, team, factors, outs)
+
+
+cdef unsigned char[PANEL] IN_ORDER = list(range(PANEL))
 
 
 cdef void add_columns(
-    Py_ssize_t m, Py_ssize_t n, double alpha, const double* a, Py_ssize_t lda,
-    const Py_ssize_t* columns, const double* x, double* out,
+    Py_ssize_t m, Py_ssize_t n, double alpha, const double* a, Py_ssize_t lda, const double* x,
+    double* out,
 ) noexcept nogil:
-    add_columns_loop(m, n, alpha, a, lda, columns, x, out)
+    cdef double[PANEL] factors
+    cdef Py_ssize_t count, j, first = 0
+    while first < n:
+        count = min(n - first, <Py_ssize_t>PANEL)
+        for j in range(count):
+            factors[j] = alpha * x[first + j]
+        panel_add_loop(m, a + first * lda, lda, count, IN_ORDER, 1, factors, &out)
+        first += count
 
 
 cdef void vector_product(
     Py_ssize_t m, Py_ssize_t n, const double* a, Py_ssize_t lda, const double* x, double* out
 ) noexcept nogil:
     memset(out, 0, m * sizeof(double))
-    add_columns_loop(m, n, 1, a, lda, NULL, x, out)
-
-
-cdef fused_void column_dots_loop(
-    Py_ssize_t m, Py_ssize_t n, const double* a, Py_ssize_t lda, const Py_ssize_t* columns,
-    const double* x, double* out,
-) noexcept nogil:
-    cdef const double* parts[WIDE]
-    cdef Lanes[WIDE] sums
-    cdef double[LANES] values
-    cdef double total
-    cdef Py_ssize_t strip, block, i, j, whole = m // LANES * LANES
-    for strip in range((n + WIDE - 1) // WIDE):
-        for j in range(WIDE):
-            parts[j] = column(a, lda, columns, min(strip * WIDE + j, n - 1))
-            sums[j] = lanes_of(0)
-        for block in range(m // LANES):
-            i = block * LANES
-            for j in range(WIDE):
-                sums[j] = lanes_plus_product(sums[j], lanes_at(parts[j] + i), lanes_at(x + i))
-        for j in range(WIDE):
-            lanes_store(sums[j], values)
-            total = (values[0] + values[2]) + (values[1] + values[3])
-            for i in range(whole, m):
-                total += parts[j][i] * x[i]
-            if strip * WIDE + j < n:
-                out[strip * WIDE + j] = total
+    add_columns(m, n, 1, a, lda, x, out)
 
 
 cdef void column_dots(
-    Py_ssize_t m, Py_ssize_t n, const double* a, Py_ssize_t lda, const Py_ssize_t* columns,
-    const double* x, double* out,
+    Py_ssize_t m, Py_ssize_t n, const double* a, Py_ssize_t lda, const double* x, double* out
 ) noexcept nogil:
-    column_dots_loop(m, n, a, lda, columns, x, out)
+    cdef double[PANEL] dots
+    cdef Py_ssize_t count, first = 0
+    while first < n:
+        count = min(n - first, <Py_ssize_t>PANEL)
+        memset(dots, 0, (count + WIDEST - 1) // WIDEST * WIDEST * sizeof(double))
+        panel_dots_loop(m, a + first * lda, lda, count, IN_ORDER, 1, &x, dots)
+        memcpy(out + first, dots, count * sizeof(double))
+        first += count
 
 
 def products(const double[::1, :] a, const double[::1, :] b):

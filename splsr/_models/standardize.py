@@ -1,7 +1,9 @@
 """Centring and scaling of training data."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +12,9 @@ from splsr._base.errors import counted, listed, warn
 from splsr._base.labels import names_at
 from splsr._base.memory import require_memory
 from splsr._core import columns
+from splsr._runtime.tasks import on_threads
+
+Spread = Callable[[Callable[[int], object], int], None]
 
 
 @dataclass(frozen=True)
@@ -33,28 +38,26 @@ class Standardized:
         return self.sd / self.scale
 
 
-def standardize(x: Floats, scale: bool, weights: Floats | None = None) -> Standardized:
+def standardize(
+    x: Floats, scale: bool, weights: Floats | None = None, n_threads: int = 1
+) -> Standardized:
     """Centre the columns, and with `scale` divide those that vary by their sd.
 
-    `weights` say how often each row counts.
+    Row i counts `weights[i]` times in the means and sds.
     """
     require_memory(x.size, "a centred copy of the data")
-    values, mean, sd = (
-        columns.standardize(x, scale) if weights is None else _weighted(x, scale, weights)
-    )
+    values, mean, sd = columns.standardize(x, scale, weights, True, spread_over(n_threads))
     return Standardized(values, mean, np.where(sd > 0, sd, 1.0) if scale else np.ones(len(sd)), sd)
 
 
-def _weighted(x: Floats, scale: bool, weights: Floats) -> tuple[Floats, Floats, Floats]:
-    # About a row that counts, a column that is constant in all such rows is exactly 0 there.
-    origin, total = x[weights.argmax()], weights.sum()
-    values = np.subtract(x, origin, order="F", dtype=np.float64)
-    values -= (shift := weights @ values / total)
-    unit = np.where((reach := np.maximum(values.max(axis=0), -values.min(axis=0))) > 0, reach, 1)
-    values /= unit  # so that the squares neither overflow nor vanish
-    spread = np.sqrt(np.einsum("i,ij,ij->j", weights, values, values) / (total - 1))
-    values *= np.divide(1, spread, out=np.zeros_like(spread), where=spread > 0) if scale else unit
-    return values, origin + shift, spread * unit
+def column_moments(x: Floats, n_threads: int = 1) -> tuple[Floats, Floats]:
+    """The means and sds that `standardize` would find, without a copy of x."""
+    return columns.standardize(x, False, None, False, spread_over(n_threads))[1:]
+
+
+def spread_over(n_threads: int) -> Spread | None:
+    """What a kernel calls to share its parts among that many threads."""
+    return partial(on_threads, n_threads=n_threads) if n_threads > 1 else None
 
 
 def warn_constant(constant: Mask, labels: Labels, name: str = "x") -> None:

@@ -1,25 +1,86 @@
-"""Run the sparse PLS kernels on all rows or on a fold, in the form that suits the data."""
+"""Solve many sparse PLS problems on one x together.
 
-from collections.abc import Callable, Sequence
+A fold, a half-sample and a weighted fit are each a vector of row weights, and a shuffle is a
+vector of responses. None needs a copy of x.
+"""
+
+import math
+import mmap
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import TypeVar
+from functools import reduce
+from typing import Any, TypeVar
 
 import numpy as np
 
 from splsr._base.arrays import Floats, Indices, Mask
 from splsr._base.memory import require_memory
-from splsr._core.spls import walk
-from splsr._models.standardize import Standardized, standardize
-from splsr._spls import training
+from splsr._core import spls as kernels
+from splsr._core.interrupt import raise_if_cancelled
+from splsr._models.standardize import (
+    Standardized,
+    column_moments,
+    spread_over,
+    standardize,
+    unit_if_extreme,
+)
+from splsr._runtime.tasks import on_threads
 from splsr._spls.settings import Settings
-from splsr._spls.training import Training, all_rows, fold_rows
 
-Outcome = TypeVar("Outcome")
+Report = TypeVar("Report", bound=kernels.Report)
 
-# Paths walk together while their work space stays below this share of x, or this many values.
+# Problems are solved together while their work space stays below this share of x, or this many
+# values, and until a pass over x has enough vectors to wait on arithmetic, not on memory.
 _BATCH_SHARE = 1 / 8
 _SMALL_BATCH = 2**21
+_VECTORS_AT_ONCE = 48
+_VALUES_AT_ONCE = 2**20  # of x, in one product by NumPy
+# What a multiplication costs in a pass over x, against one in a large matrix product.
+_COST_WHEN_SHARED = 1.5
+_COST_WHEN_ALONE = 6
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fit on the shared x: a fold, a half-sample, a shuffle or a weighted fit."""
+
+    weights: Floats  # how often each row counts in training, also for centring and scaling
+    y: Floats  # rows x responses, in their own units
+    rows: Indices  # the rows to report on
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Stands for `(values - mean) * scale`, or without a mean for the values themselves."""
+
+    values: Floats
+    mean: Floats | None = None
+    scale: Floats | None = None
+
+    def rows(self, rows: Indices | slice) -> Floats:
+        """Those rows, as doubles."""
+        x = self.values
+        taken = x[rows] if isinstance(rows, slice) or x.flags.c_contiguous else x.T.take(rows, 1).T
+        return taken if self.mean is None else (taken - self.mean) * self.scale
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prepared:
+    """What all problems on one x share."""
+
+    x: Columns  # with mean 0 and variance 1
+    sd: Floats  # in moderate units, since the kernels take fourth powers
+    unit: float  # of `sd`
+    covariance: Floats | None  # x.T @ x, if it will pay
+    settings: Settings
+    problems_at_once: int
+    thresholds_at_once: int
+
+    @property
+    def constant(self) -> Mask:
+        """Which columns do not vary."""
+        mask: Mask = self.sd == 0
+        return mask
 
 
 @dataclass(frozen=True)
@@ -34,7 +95,7 @@ class Path:
 
 @dataclass(frozen=True)
 class FoldScores:
-    """Every row's scores after each step, for paths trained without the held-out rows."""
+    """The scores of a problem's rows after each step."""
 
     values: Floats  # thresholds x steps x components x rows; training scores have norm 1
     components: Indices  # thresholds x steps
@@ -46,100 +107,50 @@ class FoldScores:
         return scores
 
 
-def gram_pays(n: int, steps: int) -> bool:
-    """Whether adding a column to an n x n Gram matrix beats reading it for every component."""
-    return n <= 8 * steps**2
-
-
-def _trusted(rows: Callable[..., Training], run: Callable[[Training], Outcome]) -> Outcome:
-    try:
-        return run(rows(from_columns=False))
-    except walk.Untrusted:
-        return run(rows(from_columns=True))
-
-
-def _batches(data: training.Prepared, thresholds: Floats, steps: int) -> list[Floats]:
-    (n, p), q = data.x.shape, data.y.shape[1]
-    longest = min(p, 2 * n) if gram_pays(n, steps) else p
-    gram = n * n if gram_pays(n, steps) and p > n else 0
-    each = (p + 2 * n) * (q + 1) + 3 * longest * (q + steps) + n * steps + gram
-    require_memory(data.x.size + each, "one sparse PLS path")
-    count = np.ceil(len(thresholds) * each / max(_BATCH_SHARE * data.x.size, _SMALL_BATCH))
-    return np.array_split(thresholds, min(int(count), len(thresholds)))
-
-
-def fit_path(data: training.Prepared, threshold: float, steps: int) -> Path:
-    """Walk one path on all rows."""
-    (n, p), q = data.x.shape, data.y.shape[1]
-    require_memory(data.x.size + (steps + 5) * p * q, f"keeping {steps} steps of coefficients")
-    betas, joined, weights, score_norms, ran_out = _trusted(
-        partial(all_rows, data),
-        lambda rows: walk.coefficients(rows, threshold, steps, data.settings, gram_pays(n, steps)),
+def covariance_pays(n: int, p: int, products: float, copies: int) -> bool:
+    """Whether that many copies of x.T @ x cost less than that many products of x with a vector."""
+    return p <= n and copies * p / 2 < products * (1 - p / (2 * n)) and (
+        3 * p * p <= max(n * p / 2, 4 * _SMALL_BATCH)
     )
-    if data.x_unit != data.y_unit:
-        betas *= data.y_unit / data.x_unit
-    projection = weights / data.x_unit if data.settings.fit == "simpls" else weights * score_norms
-    return Path(betas, joined.astype(np.intp), projection, ran_out)
 
 
-def fold_errors(
-    held_out: Indices, data: training.Prepared, thresholds: Floats, steps: int
-) -> Floats:
-    """The held-out mean squared error in y's units, as thresholds x steps."""
-    use_gram = gram_pays(len(data.x), steps)
-
-    def run(rows: Training) -> Floats:
-        weights = rows.y_scale**2 / (len(held_out) * len(rows.y_scale))
-        return np.concatenate(
-            [
-                walk.held_out_errors(rows, batch, steps, data.settings, use_gram, weights)
-                for batch in _batches(data, thresholds, steps)
-            ]
-        )
-
-    return _trusted(partial(fold_rows, data, held_out, score_all=False), run)
+def _products_in_path(steps: int, q: int) -> float:
+    # A refit takes two for each component, with about half of the columns.
+    return steps * (steps + 1) / 2 + steps * min(q, steps / 2)
 
 
-def fold_scores(
-    held_out: Indices, data: training.Prepared, thresholds: Floats, steps: int
-) -> FoldScores:
-    """The scores of all rows, for classifiers to train and test on."""
-    n = len(data.x)
-    require_memory(2 * len(thresholds) * steps**2 * n, "keeping the scores of every step")
-
-    def run(rows: Training) -> FoldScores:
-        values, components, sizes = zip(
-            *(
-                walk.scores(rows, batch, steps, data.settings, gram_pays(n, steps))
-                for batch in _batches(data, thresholds, steps)
-            ),
-            strict=True,
-        )
-        return FoldScores(np.concatenate(values), np.concatenate(components), np.concatenate(sizes))
-
-    return _trusted(partial(fold_rows, data, held_out, score_all=True), run)
+def _weighted_products(x: Columns, rows: Indices, weights: Floats) -> Floats:
+    p = x.values.shape[1]
+    total, size = np.zeros((p, p)), max(_VALUES_AT_ONCE // p, 256)
+    for start in range(0, len(rows), size):
+        raise_if_cancelled()
+        block = x.rows(rows[start : start + size]) * np.sqrt(weights[start : start + size, None])
+        total += block.T @ block
+    return total
 
 
-@dataclass(frozen=True)
-class Problem:
-    """One fit on the shared x: a fold, a half-sample, a shuffle or a weighted fit."""
+def cross_products(x: Floats | Columns, n_threads: int) -> Floats:
+    """`x.T @ x`, summed in an order that does not depend on the number of threads."""
+    columns = x if isinstance(x, Columns) else Columns(x)
+    n, p = columns.values.shape
+    size = max(_VALUES_AT_ONCE // p, 256)
+    parts = np.zeros((max(min(n // size, n // (4 * p), 8), 1), p, p))
 
-    weights: Floats  # how often each row counts in training, also for centring and scaling
-    y: Floats  # rows x responses, in their own units
-    rows: Indices  # the rows to report on
+    def add(part: int) -> None:
+        end = n * (part + 1) // len(parts)
+        for start in range(n * part // len(parts), end, size):
+            raise_if_cancelled()
+            block = columns.rows(slice(start, min(start + size, end)))
+            parts[part] += block.T @ block
+
+    on_threads(add, len(parts), n_threads)
+    return reduce(np.add, parts)
 
 
-@dataclass(frozen=True)
-class Prepared:
-    """What all problems on one x share."""
-
-    x: Standardized
-    settings: Settings
-
-    @property
-    def constant(self) -> Mask:
-        """Which columns do not vary."""
-        return self.x.constant
+def _is_mapped(array: Any) -> bool:
+    while isinstance(array, np.ndarray | memoryview):
+        array = array.base if isinstance(array, np.ndarray) else array.obj
+    return isinstance(array, mmap.mmap)
 
 
 def prepare(
@@ -152,59 +163,150 @@ def prepare(
     q: int,
     n_threads: int,
 ) -> Prepared:
-    """Do the work that all problems share."""
-    return Prepared(standardize(x, settings.scale_x), settings)
+    """Do the work that all problems share. A mapped or float32 x is not copied."""
+    n, p = x.shape
+    if x.dtype == np.float32 or _is_mapped(x):
+        mean, sd = column_moments(x, n_threads)
+        columns = Columns(np.asarray(x), mean, np.divide(1, sd, np.zeros(p), where=sd > 0))
+    else:
+        standardized = standardize(x, True, None, n_threads)
+        columns, sd = Columns(standardized.values), standardized.sd
+    products = _COST_WHEN_SHARED * n_problems * n_thresholds * _products_in_path(steps, q)
+    tall = covariance_pays(n, p, products, 1 + max(n_problems // 4, 1))
+
+    room = max(_BATCH_SHARE * x.size, _SMALL_BATCH)
+    path = min(p, 2 * n) * (3 * steps + 2 * q) + (p if tall else n) * (steps + q) + p // 16
+    problem = p * (q + 3) + 2 * n * q + tall * p * p
+    require_memory(problem + path + 3 * p * q, "one sparse PLS path")
+    thresholds_at_once = min(n_thresholds, int(room // path) + 1)
+    wanted = 1 if tall else _VECTORS_AT_ONCE / (n_thresholds * min(q, math.sqrt(steps)))
+    unit = unit_if_extreme(sd, 1e10)
+    return Prepared(
+        x=columns,
+        sd=sd / unit,
+        unit=unit,
+        covariance=cross_products(columns, n_threads) if tall else None,
+        settings=settings,
+        problems_at_once=max(round(min(wanted, room / (problem + thresholds_at_once * path))), 1),
+        thresholds_at_once=thresholds_at_once,
+    )
 
 
 def batch_size(data: Prepared, n_problems: int) -> int:
     """How many problems to solve in one call."""
-    return 1
+    batches = math.ceil(n_problems / data.problems_at_once)
+    if batches < 8:  # a few divide among the cores best if they are a power of two
+        batches = 2 ** (batches - 1).bit_length()
+    return math.ceil(n_problems / batches)
 
 
-def _all_scores(data: Prepared, problem: Problem, thresholds: Floats, steps: int) -> FoldScores:
-    y = standardize(problem.y, data.settings.scale_y)
-    both = training.prepare(data.x, y, data.settings, 0)
-    return fold_scores(np.flatnonzero(problem.weights == 0), both, thresholds, steps)
+def _covariance_of(data: Prepared, whole: Floats, weights: Floats) -> Floats:
+    """`x.T @ (weights * x)`, from the fewer rows: those that count, or those that do not once."""
+    used, fewer, more = (np.flatnonzero(rows) for rows in (weights, weights < 1, weights > 1))
+    if len(used) <= len(fewer) + len(more) or weights.mean() < 0.5:
+        return _weighted_products(data.x, used, weights[used])
+    products = whole - _weighted_products(data.x, fewer, 1 - weights[fewer])
+    if len(more):
+        products += _weighted_products(data.x, more, weights[more] - 1)
+    return products
 
 
-def scores(
-    data: Prepared, problems: Sequence[Problem], thresholds: Floats, steps: int, n_threads: int
-) -> list[FoldScores]:
-    """For each problem, the scores of its rows."""
-    found = [_all_scores(data, problem, thresholds, steps) for problem in problems]
-    return [
-        FoldScores(each.values[..., problem.rows], each.components, each.sizes)
-        for each, problem in zip(found, problems, strict=True)
-    ]
+def _batch(data: Prepared, problems: Sequence[Problem], n_threads: int) -> kernels.Batch:
+    weights = np.array([problem.weights for problem in problems], np.float64)
+    responses = np.array([problem.y.T for problem in problems], np.float64, order="C")
+    batch = kernels.Batch(data.x, weights, responses, data.settings.scale_y, spread_over(n_threads))
+    for position, problem in enumerate(problems):
+        rows = np.ascontiguousarray(problem.rows, np.intp)
+        batch.report_on(position, rows)
+        if data.covariance is not None:
+            products = _covariance_of(data, data.covariance, weights[position])
+            batch.use_covariance(position, products, np.asfortranarray(data.x.rows(rows)))
+    batch.standardize(None if data.settings.scale_x else data.sd)
+    return batch
+
+
+def _walk(
+    kind: type[Report],
+    data: Prepared,
+    problems: Sequence[Problem],
+    thresholds: Floats,
+    steps: int,
+    n_threads: int,
+) -> list[tuple[Floats, Indices, Indices]]:
+    """For each problem its values, numbers of components and len(A), by threshold and step."""
+    batch, reports = _batch(data, problems, n_threads), []
+    for start in range(0, len(thresholds), data.thresholds_at_once):
+        some = np.array(thresholds[start : start + data.thresholds_at_once], np.float64)
+        reports.append(kind())
+        kernels.walk(batch, some, steps, data.settings, reports[-1])
+    found = [list(zip(r.values, r.components, r.sizes, strict=True)) for r in reports]
+    if len(found) == 1:
+        return found[0]
+    by_problem = (zip(*parts, strict=True) for parts in zip(*found, strict=True))
+    return [(np.concatenate(a), np.concatenate(b), np.concatenate(c)) for a, b, c in by_problem]
 
 
 def predictions(
     data: Prepared, problems: Sequence[Problem], thresholds: Floats, steps: int, n_threads: int
 ) -> list[tuple[Floats, Indices]]:
     """For each problem, thresholds x steps x rows x responses in y's units, and len(A)."""
-    results = []
-    for problem in problems:
-        found = _all_scores(data, problem, thresholds, steps)
-        mean = np.average(problem.y, axis=0, weights=problem.weights)
-        target = (problem.y - mean) * problem.weights[:, None]
-        predicted = np.empty((len(thresholds), steps, len(problem.rows), len(mean)))
-        for row, step in np.ndindex(len(thresholds), steps):
-            t = found.at(row, step + 1)
-            predicted[row, step] = mean + t[problem.rows] @ (t.T @ target)
-        results.append((predicted, found.sizes))
-    return results
+    size = sum(len(problem.rows) * problem.y.shape[1] for problem in problems)
+    require_memory(len(thresholds) * steps * size, "keeping the predictions of every step")
+    found = _walk(kernels.Predictions, data, problems, thresholds, steps, n_threads)
+    return [(values.swapaxes(2, 3), sizes) for values, _, sizes in found]
+
+
+def scores(
+    data: Prepared, problems: Sequence[Problem], thresholds: Floats, steps: int, n_threads: int
+) -> list[FoldScores]:
+    """For each problem, the scores of its rows."""
+    size = sum(len(problem.rows) for problem in problems)
+    require_memory(len(thresholds) * steps**2 * size, "keeping the scores of every step")
+    found = _walk(kernels.Scores, data, problems, thresholds, steps, n_threads)
+    return [FoldScores(*parts) for parts in found]
 
 
 def coefficients(
     data: Prepared, problems: Sequence[Problem], threshold: float, steps: int, n_threads: int
 ) -> list[tuple[Indices, Floats]]:
     """For each problem, A and its len(A) x q coefficients on the standardised scale."""
-    results, settings = [], data.settings
-    for problem in problems:
-        used = problem.weights > 0
-        x = standardize(data.x.values[used], settings.scale_x)
-        y = standardize(problem.y[used], settings.scale_y)
-        path = fit_path(training.prepare(x, y, settings, steps), threshold, steps)
-        A = np.flatnonzero(path.joined)
-        results.append((A, path.betas[-1, A]))
-    return results
+    report, unit = kernels.Coefficients(), 1 if data.settings.scale_x else data.unit
+    batch = _batch(data, problems, n_threads)
+    kernels.walk(batch, np.array([threshold], np.float64), steps, data.settings, report)
+    selected = [np.flatnonzero(joined) for joined in report.joined]
+    return [(A, beta.T[A] / unit) for A, beta in zip(selected, report.values, strict=True)]
+
+
+def fit_path(
+    x: Standardized,
+    y: Standardized,
+    weights: Floats | None,
+    settings: Settings,
+    threshold: float,
+    steps: int,
+    n_threads: int,
+) -> Path:
+    """Walk one path on data that were standardised with these weights."""
+    (n, p), q = x.values.shape, y.values.shape[1]
+    require_memory(x.values.size + (steps + 5) * p * q, f"keeping {steps} steps of coefficients")
+    counts = np.ones(n) if weights is None else weights
+    columns, unit = Columns(x.values), unit_if_extreme(x.spread, 1e10)
+    batch = kernels.Batch(columns, counts[None], y.values.T[None], False, spread_over(n_threads))
+    batch.take_as_standardized(1 / unit, (counts.sum() - 1) * (x.spread / unit) ** 2)
+    never_restarts = threshold == 0 and not settings.by_fdr
+    products = _COST_WHEN_ALONE * (2 * steps if never_restarts else _products_in_path(steps, q))
+    if unit == 1 and covariance_pays(n, p, products, 1):
+        covariance = (
+            cross_products(columns, n_threads)
+            if weights is None
+            else _weighted_products(columns, np.arange(n), weights)
+        )
+        batch.use_covariance(0, covariance, np.empty((0, p)))
+    model = kernels.Model()
+    kernels.walk(batch, np.array([threshold], np.float64), steps, settings, model)
+    betas, joined, count = model.values[0], model.joined[0], model.components[0, 0, -1]
+    if unit != 1:
+        betas /= unit
+    projection = model.weights[:count].compress(joined > 0, axis=1).T
+    projection *= 1 / unit if settings.fit == "simpls" else model.score_norms[:count]
+    return Path(betas.transpose(0, 2, 1), joined, projection, bool(model.ran_out[0, 0]))

@@ -5,16 +5,17 @@ import textwrap
 import numpy as np
 
 from splsr._base import parameters
-from splsr._base.arrays import Data
+from splsr._base.arrays import Data, Floats
 from splsr._base.errors import counted, warn
 from splsr._base.labels import labelled, labelled_components, names_at, row_labels, take
 from splsr._input.tables import Table, as_xy
+from splsr._input.weights import as_weights
 from splsr._models.standardize import standardize, warn_constant
 from splsr._runtime.blas_threads import one_blas_thread
+from splsr._runtime.tasks import Workers
 from splsr._spls import engine
 from splsr._spls.result import SplsFit
 from splsr._spls.settings import Settings, threshold
-from splsr._spls.training import prepare
 from splsr._tuning.grids import component_count
 
 
@@ -33,6 +34,8 @@ def spls(
     trace: bool = False,
     *,
     fdr: float | None = None,
+    weights: Data = None,
+    n_core: int | None = None,
 ) -> SplsFit:
     """Fit sparse partial least squares regression (Chun and Keleş, 2010).
 
@@ -68,6 +71,10 @@ def spls(
     fdr : float, optional
         In place of `eta`, for one response: at each step keep as many variables as have a
         significant partial correlation with y at this false discovery rate, 0 < fdr < 1.
+    weights : array or series of shape (n,), optional
+        How many times each row counts: 2 is the same as repeating it, and 0 as dropping it.
+    n_core : int, optional
+        The number of threads; all usable cores by default. It never changes the result.
 
     Returns
     -------
@@ -98,20 +105,33 @@ def spls(
         by_fdr=fdr is not None,
     )
     trace = parameters.flag(trace, "trace")
-    predictors, responses = as_xy(x, y)
+    predictors, responses = as_xy(x, y, keep_float32=True)
     level = threshold(eta, fdr, responses.values.shape[1])
-    model = fit_tables(predictors, responses, K, level, settings)
+    counts = as_weights(weights, predictors)
+    model = fit_tables(predictors, responses, K, level, settings, counts, n_core)
     if trace:
         print_steps(model)
     return model
 
 
-def fit_tables(x: Table, y: Table, K: int, level: float, settings: Settings) -> SplsFit:
-    """`spls` on checked tables. `level` is eta, or the false discovery rate."""
-    K = component_count(K, "K", *x.values.shape)
+def fit_tables(
+    x: Table,
+    y: Table,
+    K: int,
+    level: float,
+    settings: Settings,
+    weights: Floats | None = None,
+    n_core: int | None = None,
+) -> SplsFit:
+    """`spls` on checked tables and weights. `level` is eta, or the false discovery rate."""
+    n, p = x.values.shape
+    n_samples = n if weights is None else int(np.maximum(weights[weights > 0], 1).sum())
+    K = component_count(K, "K", n_samples, p)
+    n_threads = Workers(n_core).thread_count(x.values.size)
     with one_blas_thread():
-        xs, ys = standardize(x.values, settings.scale_x), standardize(y.values, settings.scale_y)
-        path = engine.fit_path(prepare(xs, ys, settings, K), level, K)
+        xs = standardize(x.values, settings.scale_x, weights, n_threads)
+        ys = standardize(y.values, settings.scale_y, weights)
+        path = engine.fit_path(xs, ys, weights, settings, level, K, n_threads)
     A = np.flatnonzero(path.joined)
     warn_constant(xs.constant, x.columns)
     _warn_of_shortfall(path, K, bool(ys.constant.all()), settings)
@@ -134,6 +154,7 @@ def fit_tables(x: Table, y: Table, K: int, level: float, settings: Settings) -> 
         kappa=settings.kappa,
         select=settings.select,
         fit=settings.fit,
+        weights=None if weights is None else labelled(weights, x.rows),
     )
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import splsr
-from splsr._core.bootstrap.percentiles import limits
+from splsr._core.spls import limits
 from support.reference import assert_matches_r, reference_cases
 
 
@@ -55,7 +55,7 @@ def test_percentiles_match_numpy(size, tail, distinct):
     draws = np.random.default_rng(size).integers(distinct, size=(3, 1, size)).astype(float)
     draws[1].sort()
     expected = np.quantile(draws, [tail, 1 - tail], axis=2)
-    assert_allclose(limits(draws, np.ones((1, 1, size)), tail), expected, atol=1e-12 * distinct)
+    assert_allclose(limits(draws.T, np.ones((1, 1, size)), tail), expected, atol=1e-12 * distinct)
 
 
 @pytest.mark.parametrize("K", [1, 4])

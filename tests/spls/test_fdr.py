@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import splsr
-from splsr._core.spls.screen import discoveries
+from splsr._core.spls import discoveries
 from support.spls_oracle import latent_data
 
 

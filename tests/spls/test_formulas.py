@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import splsr
-from splsr._spls import engine, training
+from splsr._spls import engine
 from support import spls_oracle as oracle
 from support.spls_oracle import latent_data
 
@@ -27,11 +27,10 @@ def assert_close(found, expected, share=1e-8):
     np.testing.assert_allclose(found, expected, rtol=0, atol=share * np.abs(expected).max())
 
 
-@pytest.fixture(params=["columns", "covariance", "gram"], scope="module")
+@pytest.fixture(params=["columns", "covariance"], scope="module")
 def form(request):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(training, "covariance_pays", lambda *_: request.param == "covariance")
-        patch.setattr(engine, "gram_pays", lambda *_: request.param == "gram")
+        patch.setattr(engine, "covariance_pays", lambda *_: request.param == "covariance")
         yield
 
 

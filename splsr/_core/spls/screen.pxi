@@ -1,13 +1,13 @@
-"""Hard thresholding that controls the false discovery rate."""
+# Hard thresholding that controls the false discovery rate.
 
-from libc.math cimport atanh, ceil, erfc, fabs, sqrt
+from libc.math cimport atanh, ceil, erfc, fabs, nextafter, sqrt
 from libc.stdlib cimport free
 from libc.string cimport memset
 
 from splsr._core.blas cimport dot
 from splsr._core.heap cimport doubles
 from splsr._core.ranks cimport kth_smallest
-from splsr._core.spls.design cimport TIED, Design
+from splsr._core.vectors cimport TIED
 
 import numpy as np
 
@@ -16,22 +16,22 @@ cdef double FULLY_EXPLAINED = 1e-12
 
 
 cdef void partial_correlations(
-    const Design* design, Py_ssize_t m, const double* products, Py_ssize_t stride,
+    const Problem* problem, Py_ssize_t m, const double* products, Py_ssize_t stride,
     const double* y_loadings, double* out,
 ) noexcept nogil:
-    cdef double y_rest = design.y_squares - dot(m, y_loadings, y_loadings)
+    cdef double y_rest = problem.y_squares - dot(m, y_loadings, y_loadings)
     cdef double x_rest, covariance, product
     cdef Py_ssize_t j, k
-    memset(out, 0, design.p * sizeof(double))
-    if y_rest <= FULLY_EXPLAINED * design.y_squares:
+    memset(out, 0, problem.p * sizeof(double))
+    if y_rest <= FULLY_EXPLAINED * problem.y_squares:
         return
-    for j in range(design.p):
-        covariance, x_rest = design.cross[j], design.squares[j]
+    for j in range(problem.p):
+        covariance, x_rest = problem.cross[j], problem.squares[j]
         for k in range(m):
             product = products[j + k * stride]
             covariance -= product * y_loadings[k]
             x_rest -= product * product
-        if x_rest > FULLY_EXPLAINED * design.squares[j]:
+        if x_rest > FULLY_EXPLAINED * problem.squares[j]:
             out[j] = covariance / (sqrt(x_rest) * sqrt(y_rest))
 
 
@@ -59,30 +59,22 @@ cdef Py_ssize_t benjamini_hochberg(
     return count
 
 
-cdef Py_ssize_t count_discoveries(
-    const Design* design, Py_ssize_t m, const double* products, Py_ssize_t stride,
-    const double* y_loadings, double level,
+cdef double discovery_level(
+    const Problem* problem, Py_ssize_t m, const double* products, Py_ssize_t stride,
+    const double* y_loadings, const double* z, double rate,
 ) except -1 nogil:
-    cdef Py_ssize_t count, p = design.p
-    cdef double* correlations = doubles(2 * p)
-    partial_correlations(design, m, products, stride, y_loadings, correlations)
-    count = benjamini_hochberg(p, correlations, design.n_train - m - 3, level, correlations + p)
-    free(correlations)
-    return count
-
-
-cdef void keep_largest(
-    Py_ssize_t p, const double* z, Py_ssize_t count, double* out
-) noexcept nogil:
-    cdef Py_ssize_t j
-    if count == 0:
-        memset(out, 0, p * sizeof(double))
-        return
-    for j in range(p):
-        out[j] = fabs(z[j])
-    cdef double least = kth_smallest(p, out, p - count) * (1 - TIED)
-    for j in range(p):
-        out[j] = z[j] if fabs(z[j]) >= least else 0
+    # The size that as many entries of z exceed as there are discoveries, ties included.
+    # `products` is X.T @ scores, for the m scores so far.
+    cdef Py_ssize_t count, p = problem.p
+    cdef double* work = doubles(2 * p)
+    cdef double level = max_abs(p, z)
+    partial_correlations(problem, m, products, stride, y_loadings, work)
+    count = benjamini_hochberg(p, work, problem.total - m - 3, rate, work + p)
+    if count:
+        magnitudes(p, z, work)
+        level = nextafter(kth_smallest(p, work, p - count) * (1 - TIED), 0)
+    free(work)
+    return level
 
 
 def discoveries(const double[::1] correlations, double freedom, double level):

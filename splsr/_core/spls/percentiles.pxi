@@ -1,4 +1,4 @@
-"""Percentile limits of bootstrapped coefficients."""
+# Percentile limits of bootstrapped coefficients.
 
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
@@ -56,22 +56,30 @@ cdef double lower_quantile(Py_ssize_t n, const double* x, double tail, double* w
     return below + (position - k) * (above - below)
 
 
-def limits(const double[:, :, ::1] left, const double[:, :, ::1] right, double tail):
-    """Return the quantiles `tail` and `1 - tail` over b of `left[:, :, b] @ right[:, :, b].T`."""
-    cdef Py_ssize_t p = left.shape[0], q = right.shape[0], rank = left.shape[1]
-    cdef Py_ssize_t size = left.shape[2], j, response, k
+def limits(const double[:, :, :] left, const double[:, :, ::1] right, double tail):
+    """The quantiles `tail` and `1 - tail` over b of `left[b].T @ right[:, :, b].T`."""
+    cdef Py_ssize_t size = left.shape[0], rank = left.shape[1], p = left.shape[2]
+    cdef Py_ssize_t q = right.shape[0], b, j, response, k
     if right.shape[1] != rank or right.shape[2] != size or size < 1 or not 0 <= tail <= 0.5:
         raise ValueError("the factors must match, and the tail must be from 0 to 0.5")
     lower_array, upper_array = np.empty((p, q)), np.empty((p, q))
     cdef double[:, ::1] lower = lower_array, upper = upper_array
+    cdef double[:, :, ::1] turned = np.empty((CACHE_LINE, rank, size))
     cdef double[::1] draws = np.empty(size), work = np.empty(size)
+    cdef Py_ssize_t i
     with nogil:
         for j in range(p):
+            if j % CACHE_LINE == 0:
+                for k in range(rank):
+                    for b in range(size):
+                        for i in range(min(<Py_ssize_t>CACHE_LINE, p - j)):
+                            turned[i, k, b] = left[b, k, j + i]
             for response in range(q):
                 check_interrupt()
                 memset(&draws[0], 0, size * sizeof(double))
                 for k in range(rank):
-                    add_product(size, &left[j, k, 0], &right[response, k, 0], &draws[0])
+                    add_product(size, &turned[j % CACHE_LINE, k, 0], &right[response, k, 0],
+                                &draws[0])
                 lower[j, response] = lower_quantile(size, &draws[0], tail, &work[0])
                 negate(size, &draws[0])
                 upper[j, response] = 0 - lower_quantile(size, &draws[0], tail, &work[0])

@@ -1,8 +1,7 @@
-"""Chun and Keleş's sparse direction vector, without the p x p matrix M = Z @ Z.T.
-
-With M = gain * Z @ Z.T, each step takes `projected = Z.T @ c` to the vector v for which
-M @ a = Z @ v, and then thresholds Z @ v. All else happens among the responses.
-"""
+# Chun and Keleş's sparse direction vector, without the p x p matrix M = Z @ Z.T.
+#
+# With M = gain * Z @ Z.T, each step takes `projected = Z.T @ c` to the vector v for which
+# M @ a = Z @ v, and then thresholds Z @ v. All else happens among the responses.
 
 from libc.math cimport copysign, fabs, sqrt
 from libc.string cimport memcpy, memset
@@ -14,7 +13,7 @@ from splsr._core.interrupt cimport check_interrupt
 from splsr._core.ranks cimport median
 from splsr._core.simd cimport simd_void
 from splsr._core.small cimport column_dots, inner_product, vector_product
-from splsr._core.spls.design cimport TIED
+from splsr._core.vectors cimport TIED
 
 import numpy as np
 
@@ -26,10 +25,14 @@ cdef double DOUBLED_ENOUGH = 1e5
 cdef double SMALLEST_MEDIAN = 1e-30  # as a share of the largest entry, so that M cannot overflow
 
 
+cdef inline double cut_off(double eta, double largest) noexcept nogil:
+    return (eta + TIED * (1 - eta)) * largest
+
+
 cdef simd_void soft_threshold(
     Py_ssize_t n, const double* x, double eta, double* out
 ) noexcept nogil:
-    cdef double threshold = (eta + TIED * (1 - eta)) * max_abs(n, x)
+    cdef double threshold = cut_off(eta, max_abs(n, x))
     cdef Py_ssize_t i
     for i in range(n):
         out[i] = copysign(max(fabs(x[i]) - threshold, 0.0), x[i])
@@ -82,7 +85,13 @@ cdef double solve_ridge(
     return ridge
 
 
+@cython.final
 cdef class Direction:
+    cdef Py_ssize_t p, q, maxstep
+    cdef double kappa, eps
+    cdef double[::1] c  # the direction; only its support means anything
+    cdef double[::1] candidate, values, square, eigenvalues, projected, rotated, lapack_work
+
     def __cinit__(self, Py_ssize_t p, Py_ssize_t q, double kappa, double eps, Py_ssize_t maxstep):
         cdef Py_ssize_t m = min(p, q)
         self.p, self.q, self.kappa, self.eps, self.maxstep = p, q, kappa, eps, maxstep
@@ -93,10 +102,8 @@ cdef class Direction:
     cdef int find(self, const double* z, double eta) except -1 nogil:
         # Set c for a p x q matrix z that is not all zero.
         cdef double size
-        if self.q == 1 or self.p == 1:
+        if self.p == 1:
             self.c[0] = 1
-            if self.p > 1:
-                soft_threshold(self.p, z, eta, &self.c[0])
             return 0
         size = self.typical_size(z)
         return self.iterate(self.narrowed(z), min(self.p, self.q), eta, 1 / (size * size))
@@ -137,6 +144,11 @@ cdef class Direction:
         if self.kappa < 0.5:
             dsyev("V", "L", &order, square, &order, &self.eigenvalues[0], &self.lapack_work[0],
                   &work_size, &info)
+            if info:
+                with gil:
+                    raise np.linalg.LinAlgError(
+                        "the eigenvalues for a direction did not converge: try kappa=0.5"
+                    )
             for j in range(m):
                 self.eigenvalues[j] = max(self.eigenvalues[j], 0.0)
         self.start(z, m)
@@ -151,7 +163,7 @@ cdef class Direction:
             exchange(p, candidate, c)
             if not max_abs(p, candidate) > self.eps:
                 break
-            column_dots(p, m, z, p, NULL, c, &self.projected[0])  # z.T @ c
+            column_dots(p, m, z, p, c, &self.projected[0])  # z.T @ c
         return 0
 
     cdef void start(self, const double* z, Py_ssize_t m) noexcept nogil:
@@ -161,7 +173,7 @@ cdef class Direction:
         cdef double largest = max_abs(p * m, z)
         for j in range(p):
             c[j] = START
-        column_dots(p, m, z, p, NULL, c, projected)  # z.T @ c
+        column_dots(p, m, z, p, c, projected)  # z.T @ c
         if max_abs(m, projected) > 1e-13 * largest:
             return
         # The columns cancel, as complementary indicators do: start from the strongest variable.
@@ -170,7 +182,7 @@ cdef class Direction:
                 memset(c, 0, p * sizeof(double))
                 c[j % p] = START
                 break
-        column_dots(p, m, z, p, NULL, c, projected)
+        column_dots(p, m, z, p, c, projected)
 
     cdef void power_step(self, Py_ssize_t m, double gain) noexcept nogil:
         # kappa = 0.5: a = M @ c / norm(M @ c)
@@ -187,7 +199,7 @@ cdef class Direction:
         cdef double odds = (1 - self.kappa) / (1 - 2 * self.kappa), target = 1 / (odds * odds)
         cdef double ridge = self.eps, slope, excess
         cdef Py_ssize_t i
-        column_dots(m, m, &self.square[0], m, NULL, &self.projected[0], rotated)
+        column_dots(m, m, &self.square[0], m, &self.projected[0], rotated)
         excess = ridge_squares(m, eigenvalues, rotated, gain, ridge, &slope) - target
         if excess < 0:  # no ridge gives norm 1, until M and c have been doubled often enough
             while -target < excess <= DOUBLED_ENOUGH:

@@ -1,3 +1,0 @@
-from splsr._base.arrays import Floats
-
-def limits(left: Floats, right: Floats, tail: float) -> tuple[Floats, Floats]: ...

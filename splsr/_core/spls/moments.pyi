@@ -1,3 +1,0 @@
-from splsr._base.arrays import Floats, Indices
-
-def training_moments(x: Floats, squares: Floats, held_out: Indices) -> tuple[Floats, Floats]: ...

@@ -1,0 +1,317 @@
+# One training set on the shared x, described without copying it. Matrices are column-major.
+
+from libc.math cimport frexp, ldexp, sqrt
+
+from splsr._core.blas cimport dot, mirror_lower, scal
+from splsr._core.columns cimport describe, max_abs, weighted_center, weighted_squares
+from splsr._core.small cimport add_gram
+
+import numpy as np
+
+cdef double NOISE = 1e-14  # X.T @ Y below this share of norm(X) * norm(Y) is rounding noise
+# A difference of sums of squares has lost too many digits below these shares of its terms.
+cdef double SAFE_FOR_SCALE = 1e-3
+cdef double SAFE_FOR_COVARIANCE = 1e-4
+
+
+# The paper's X is (x - mean) * scale and its Y is y, where row i counts weights[i] times. Every
+# vector that x.T multiplies sums to 0, and every product with x is centred afterwards, so the
+# means are seldom needed.
+cdef struct Problem:
+    Py_ssize_t n, p, q
+    const Matrix* x
+    const double* weights  # n
+    double total  # of the weights
+    Py_ssize_t n_used  # rows with a weight
+    const Py_ssize_t* rows  # to report on
+    Py_ssize_t n_rows
+    double* y  # n x q
+    double* weighted_y  # n x q
+    double* y_mean  # q
+    double* y_scale  # q: takes y back to its own units
+    double y_unit  # the part of y_scale that only keeps high powers in range
+    double y_squares  # the trace of Y.T @ Y
+    double* mean  # p, or NULL for 0
+    double* scale  # p; 0 for a column that is constant in training
+    double* squares  # p: the diagonal of X.T @ X
+    double x_squares, largest_squares  # their sum, and the largest
+    Word* varying
+    Py_ssize_t n_varying
+    double* cross  # p x q: X.T @ Y, or NULL
+    const Matrix* covariance  # X.T @ X, or NULL
+    const Matrix* reported  # X[rows], if there is a covariance
+    const Matrix* gram  # X @ X.T without the weights, or NULL
+
+
+cdef simd_void multiply(Py_ssize_t n, const double* a, const double* b, double* out) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        out[i] = a[i] * b[i]
+
+
+cdef simd_void center_rows(const Problem* problem, double* values) noexcept nogil:
+    cdef double mean = dot(problem.n, problem.weights, values) / problem.total
+    cdef Py_ssize_t i
+    for i in range(problem.n):
+        values[i] -= mean
+
+
+cdef inline double freedom(const Problem* problem) noexcept nogil:
+    # With too little weight for a variance any common factor will do: it changes no prediction.
+    return problem.total - 1 if problem.total > 1 else problem.total
+
+
+cdef int set_rows(
+    Problem* problem, Pool pool, const double* weights, const double* y, bint scale_y
+) except -1 nogil:
+    # Take the weights, and standardise y by them.
+    cdef Py_ssize_t n = problem.n, q = problem.q, i, r
+    cdef int exponent
+    problem.weights = weights
+    for i in range(n):
+        problem.total += weights[i]
+        problem.n_used += weights[i] > 0
+    problem.y, problem.weighted_y = pool.take(n * q), pool.take(n * q)
+    problem.y_mean, problem.y_scale = pool.take(q), pool.take(q)
+    memcpy(problem.y, y, n * q * sizeof(double))
+    for r in range(q):
+        problem.y_scale[r] = weighted_center(n, problem.y + r * n, weights, problem.y_mean + r)
+    frexp(max_abs(q, problem.y_scale), &exponent)
+    problem.y_unit = 1 if scale_y else ldexp(1, exponent)
+    for r in range(q):
+        if not (scale_y and problem.y_scale[r] > 0):
+            problem.y_scale[r] = problem.y_unit
+        scal(n, 1 / problem.y_scale[r], problem.y + r * n)
+        multiply(n, problem.y + r * n, weights, problem.weighted_y + r * n)
+    problem.y_squares = dot(n * q, problem.y, problem.weighted_y)
+    return 0
+
+
+cdef inline int correlate(
+    Sweep sweep, const Problem* problem, const double* scale, const double* rows, double* out
+) except -1 nogil:
+    # Queue out = (x * scale).T @ rows
+    return sweep.add(Product(problem.x, scale, NULL, problem.p, rows, out, False, NULL, 1))
+
+
+cdef int find_moments(
+    Py_ssize_t count, Problem* problems, Sweep sweep, const double* sd
+) except -1 nogil:
+    # Give each problem the means and scales of its own rows, with any products already queued.
+    # A column of x times its sd is the unscaled one; NULL asks for unit variance.
+    cdef Py_ssize_t n = problems.n, p = problems.p, i, j
+    cdef Problem* problem
+    cdef double* column = sweep.pool.take(n)
+    cdef double whole, mean, squares
+    cdef bint cancelled
+    for i in range(count):
+        problem = problems + i
+        problem.mean, problem.scale = sweep.pool.take(p), sweep.pool.take(p)
+        problem.squares = sweep.pool.take(p)
+        correlate(sweep, problem, NULL, problem.weights, problem.mean)
+    sweep.run()
+    for i in range(count):
+        correlate(sweep, problems + i, NULL, problems[i].weights, problems[i].squares)
+    sweep.squared = True
+    sweep.run()
+    sweep.squared = False
+    for i in range(count):
+        problem, cancelled = problems + i, False
+        for j in range(p):
+            whole, mean = problem.squares[j], problem.mean[j] / problem.total
+            squares = whole - mean * problem.mean[j]
+            if squares < SAFE_FOR_SCALE * whole:
+                check_interrupt()
+                copy_block(problem.x, 0, n, j, 1, column, n)
+                squares = weighted_center(n, column, problem.weights, &mean) ** 2 * freedom(problem)
+            cancelled |= 0 < squares < SAFE_FOR_COVARIANCE * max(whole, n)
+            problem.mean[j], problem.squares[j] = mean, squares
+        set_scales(p, freedom(problem), sd, problem.scale, problem.squares)
+        if cancelled:
+            problem.covariance = NULL
+    return 0
+
+
+cdef simd_void set_scales(
+    Py_ssize_t p, double freedom, const double* sd, double* scale, double* squares
+) noexcept nogil:
+    cdef Py_ssize_t j
+    cdef double factor
+    for j in range(p):
+        factor = sqrt(freedom / squares[j]) if sd == NULL else sd[j]
+        scale[j] = factor if squares[j] > 0 else 0
+        squares[j] *= scale[j] * scale[j]
+
+
+cdef int find_varying(Problem* problem, Pool pool) except -1 nogil:
+    problem.varying = empty_set(pool, problem.p)
+    find_above(problem.p, problem.squares, 0, problem.varying)
+    problem.n_varying = size_of(problem.varying, problem.p, panels_in(problem.p))
+    problem.x_squares = sum_over(problem.p, problem.varying, problem.squares)
+    problem.largest_squares = max_abs(problem.p, problem.squares)
+    return 0
+
+
+cdef simd_void standardize_covariance(const Problem* problem) noexcept nogil:
+    # The covariance and the reported rows arrive in the terms of x, and leave in those of X.
+    cdef Py_ssize_t p = problem.p, m = problem.n_rows, i, j
+    cdef double* products = <double*>problem.covariance.data
+    cdef double* rows = <double*>problem.reported.data
+    cdef const double* mean = problem.mean
+    cdef const double* scale = problem.scale
+    cdef double total, factor, center
+    for j in range(p):
+        center, factor = mean[j], scale[j]
+        total = problem.total * center
+        for i in range(p):
+            products[i + j * p] = (products[i + j * p] - total * mean[i]) * scale[i] * factor
+        for i in range(m):
+            rows[i + j * m] = (rows[i + j * m] - center) * factor
+
+
+cdef Matrix* plain_matrix(Pool pool, double* data, Py_ssize_t n, Py_ssize_t p) except NULL nogil:
+    cdef Matrix* matrix = <Matrix*>pool.zeroed(1, sizeof(Matrix))
+    matrix.data, matrix.n, matrix.p = <const char*>data, n, p
+    matrix.down, matrix.across = sizeof(double), n * sizeof(double)
+    return matrix
+
+
+cdef simd_void shift_and_scale(Py_ssize_t n, double* x, double mean, double scale) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        x[i] = (x[i] - mean) * scale
+
+
+cdef int find_gram(Problem* problem, Pool pool) except -1 nogil:
+    cdef Py_ssize_t n = problem.n, p = problem.p, panel, first, width, j
+    cdef double* gram = <double*>pool.zeroed(n * n, sizeof(double))
+    cdef double* columns = pool.take(n * PANEL)
+    for panel in range(panels_in(p)):
+        check_interrupt()
+        first = panel * PANEL
+        width = min(<Py_ssize_t>PANEL, p - first)
+        copy_block(problem.x, 0, n, first, word_of(NULL, p, panel), columns, n)
+        for j in range(first, first + width):
+            shift_and_scale(n, columns + (j - first) * n, problem.mean[j], problem.scale[j])
+        add_gram(n, width, columns, gram)
+    mirror_lower(n, gram, n)
+    problem.gram = plain_matrix(pool, gram, n, n)
+    return 0
+
+
+cdef void* address(array, tuple shape, dtype=np.float64) except NULL:
+    # Of a C-ordered array, which the caller keeps alive.
+    if array.shape != shape or array.dtype != dtype or not array.flags.c_contiguous:
+        raise ValueError(f"expected C-ordered {np.dtype(dtype)} of shape {shape}: {array.shape}")
+    cdef const unsigned char[::1] flat = array.reshape(-1).view(np.uint8) if array.size else b"0"
+    return <void*>&flat[0]
+
+
+cdef class Batch:
+    """Problems on one x. See kernels.pyi for the arguments."""
+
+    cdef Pool pool
+    cdef Sweep sweep
+    cdef Matrix x
+    cdef Problem* problems
+    cdef Py_ssize_t count, q
+    cdef list kept  # the arrays that are pointed to
+
+    def __cinit__(self, x, weights, responses, bint scale_y, spread):
+        self.pool = Pool()
+        self.sweep = Sweep(self.pool, spread)
+        self.x, self.count, self.kept = describe(x.values), len(weights), [x, weights]
+        cdef Py_ssize_t n = self.x.n, p = self.x.p, i
+        if x.mean is not None:
+            self.x.mean = <double*>address(x.mean, (p,))
+            self.x.scale = <double*>address(x.scale, (p,))
+        self.sweep.x, self.q = &self.x, responses.shape[1]
+        if min(n, p, self.q, self.count) < 1 or not weights.any(axis=1).all():
+            raise ValueError("a training set is empty")
+        cdef const double* counts = <double*>address(weights, (self.count, n))
+        cdef bint shared = len(responses) == 1
+        cdef const double* y = <double*>address(responses, (1 if shared else self.count, self.q, n))
+        self.problems = <Problem*>self.pool.zeroed(self.count, sizeof(Problem))
+        with nogil:
+            for i in range(self.count):
+                self.problems[i].n, self.problems[i].p, self.problems[i].q = n, p, self.q
+                self.problems[i].x = &self.x
+                set_rows(self.problems + i, self.pool, counts + i * n,
+                         y + (0 if shared else i * n * self.q), scale_y)
+
+    cdef Problem* at(self, Py_ssize_t position) except NULL:
+        if not 0 <= position < self.count:
+            raise IndexError("there is no such problem")
+        return self.problems + position
+
+    def report_on(self, Py_ssize_t position, rows):
+        cdef Problem* problem = self.at(position)
+        cdef Py_ssize_t i
+        self.kept.append(rows)
+        problem.rows = <Py_ssize_t*>address(rows, (len(rows),), np.intp)
+        problem.n_rows = len(rows)
+        for i in range(problem.n_rows):
+            if not 0 <= problem.rows[i] < problem.n:
+                raise IndexError(f"x has no row {problem.rows[i]}")
+
+    def use_covariance(self, Py_ssize_t position, products, rows):
+        cdef Problem* problem = self.at(position)
+        cdef Py_ssize_t p = problem.p, m = problem.n_rows
+        self.kept += [products, rows]
+        problem.covariance = plain_matrix(self.pool, <double*>address(products, (p, p)), p, p)
+        problem.reported = plain_matrix(self.pool, <double*>address(rows.T, (p, m)), m, p)
+
+    def standardize(self, sd):
+        cdef const double* factors = NULL if sd is None else <double*>address(sd, (self.x.p,))
+        cdef Py_ssize_t i
+        with nogil:
+            self.queue_cross()
+            find_moments(self.count, self.problems, self.sweep, factors)
+            for i in range(self.count):
+                find_varying(self.problems + i, self.pool)
+            self.finish()
+
+    def take_as_standardized(self, double scale, squares):
+        cdef Problem* first = self.problems
+        cdef Problem* problem
+        cdef Py_ssize_t i, j
+        self.kept.append(squares)
+        first.squares, first.scale = <double*>address(squares, (first.p,)), self.pool.take(first.p)
+        first.mean = <double*>self.pool.zeroed(first.p, sizeof(double))
+        for j in range(first.p):
+            first.scale[j] = scale if first.squares[j] > 0 else 0
+        find_varying(first, self.pool)
+        for i in range(1, self.count):
+            problem = self.problems + i
+            problem.mean, problem.scale, problem.squares = first.mean, first.scale, first.squares
+            problem.varying, problem.n_varying = first.varying, first.n_varying
+            problem.x_squares, problem.largest_squares = first.x_squares, first.largest_squares
+
+    cdef int queue_cross(self) except -1 nogil:
+        cdef Py_ssize_t n = self.x.n, p = self.x.p, i, r
+        cdef Problem* problem
+        for i in range(self.count):
+            problem = self.problems + i
+            problem.cross = self.pool.take(p * self.q)
+            for r in range(self.q):
+                correlate(self.sweep, problem, NULL, problem.weighted_y + r * n,
+                          problem.cross + r * p)
+        return 0
+
+    cdef void finish(self) noexcept nogil:
+        # Apply the scales to what was found from x.
+        cdef Py_ssize_t p = self.x.p, i, r
+        cdef Problem* problem
+        for i in range(self.count):
+            problem = self.problems + i
+            for r in range(self.q):
+                multiply(p, problem.cross + r * p, problem.scale, problem.cross + r * p)
+            if problem.covariance != NULL:
+                standardize_covariance(problem)
+
+    cdef int require_cross(self) except -1 nogil:
+        if self.problems.cross == NULL:
+            self.queue_cross()
+            self.sweep.run()
+            self.finish()
+        return 0

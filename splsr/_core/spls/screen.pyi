@@ -1,3 +1,0 @@
-from splsr._base.arrays import Floats
-
-def discoveries(correlations: Floats, freedom: float, level: float) -> int: ...

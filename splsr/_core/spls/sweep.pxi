@@ -1,0 +1,314 @@
+# Products with chosen columns of a matrix are queued, and then done in one pass over it: each
+# panel of columns serves them all while it is in the cache. A product's order of summation
+# depends on neither the other products nor the number of threads.
+
+from libc.stdlib cimport qsort
+from libc.string cimport memcpy
+
+from splsr._core.columns cimport Matrix, copy_block
+from splsr._core.interrupt cimport check_interrupt
+from splsr._core.small cimport TEAM, panel_add, panel_dots
+
+cdef enum:
+    BLOCK_ROWS = 512  # of a panel, to stay in the second-level cache
+    MOST_PARTS = 16
+    SMALLEST_PART = 1 << 18  # values of x
+    WORTH_THREADS = 1 << 22  # multiplications
+    MOST_AT_ONCE = 96  # products in one pass
+
+
+# With X = (matrix * scale)[:, members], a product is one of
+#     columns = X.T @ rows,   out += X @ columns,   out += sign * X @ X.T @ rows.
+cdef struct Product:
+    const Matrix* matrix
+    const double* scale  # NULL for 1
+    const Word* members  # NULL for all
+    Py_ssize_t size  # of the members
+    const double* rows
+    double* columns
+    bint packed  # `columns` has a place for the members only
+    double* out
+    double sign
+
+
+# Products of one kind that share their loads of one panel's columns.
+cdef struct Team:
+    Py_ssize_t first, size, count  # its first product, its products, and its columns
+    Word word
+    unsigned char[PANEL] listed
+    double[TEAM * PANEL] values
+
+
+cdef inline int kind_of(const Product* product) noexcept nogil:
+    return 2 * (product.rows != NULL) + (product.out != NULL)
+
+
+cdef int compare_products(const void* first, const void* second) noexcept nogil:
+    # Sets of like size, which tend to be alike, become neighbours.
+    cdef const Product* a = <const Product*>first
+    cdef const Product* b = <const Product*>second
+    if a.matrix != b.matrix:
+        return 1 if a.matrix > b.matrix else -1
+    return kind_of(a) - kind_of(b) or (a.size < b.size) - (a.size > b.size)
+
+
+cdef inline void enlist(Team* team, Py_ssize_t first, Py_ssize_t size, Word word) noexcept nogil:
+    cdef Py_ssize_t count = 0
+    team.first, team.size, team.word = first, size, word
+    while word:
+        team.listed[count] = lowest_bit(word)
+        count += 1
+        word &= word - 1
+    team.count = count
+
+
+cdef Py_ssize_t form_teams(
+    Py_ssize_t count, const Product* products, Py_ssize_t panel, Team* teams
+) noexcept nogil:
+    # Neighbours go together if that costs less than it wastes on columns that not all of them use.
+    cdef Py_ssize_t first = 0, found = 0, p = products.matrix.p, size, used, v
+    cdef Word[TEAM] words
+    cdef Word either
+    while first < count:
+        size = used = either = 0
+        while size < min(<Py_ssize_t>TEAM, count - first) and (
+            kind_of(products + first + size) == kind_of(products + first)
+        ):
+            words[size] = word_of(products[first + size].members, p, panel)
+            either |= words[size]
+            used += bit_count(words[size])
+            size += 1
+        if either and 3 * used >= (size + 2) * bit_count(either):
+            enlist(teams + found, first, size, either)
+            found += 1
+        else:
+            for v in range(size):
+                if words[v]:
+                    enlist(teams + found, first + v, 1, words[v])
+                    found += 1
+        first += size
+    return found
+
+
+cdef simd_void exchange_values(
+    const Product* product, Py_ssize_t panel, const Team* team, double* values, double* columns
+) noexcept nogil:
+    # Between the two halves of a product: hand over the panel's dot products, or turn them or the
+    # given columns into the factors of the second half. `columns` is the panel's share of them.
+    cdef Word word = word_of(product.members, product.matrix.p, panel)
+    cdef const double* scale = product.scale + panel * PANEL if product.scale != NULL else &ONES[0]
+    cdef Py_ssize_t i, j, place = 0, count = team.count
+    cdef double sign = product.sign, factor
+    cdef bint member
+    if columns == NULL:
+        for i in range(count):
+            j = team.listed[i]
+            factor = scale[j] * SIGNS[(word >> j & 1) * (1 + (sign < 0))]
+            values[i] = values[i] * factor * scale[j]
+    elif word == ~(<Word>0) and product.rows != NULL:
+        for i in range(PANEL):
+            columns[i] = values[i] * scale[i]
+    else:
+        for i in range(count):
+            j = team.listed[i]
+            member = word >> j & 1
+            if member and product.rows != NULL:
+                columns[place if product.packed else j] = values[i] * scale[j]
+            elif member:
+                values[i] = columns[place if product.packed else j] * scale[j]
+            place += member
+
+
+cdef double[PANEL] ONES = [1] * 64
+cdef double[3] SIGNS = [0, 1, -1]
+
+
+# A run of panels that one thread passes over.
+cdef struct Part:
+    const Matrix* matrix
+    bint squared
+    Team* teams
+    double* copy  # of a block that cannot be read in place
+    Py_ssize_t stride, copied_top
+
+
+cdef simd_void square(Py_ssize_t n, double* x) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        x[i] *= x[i]
+
+
+cdef const double* block_of(
+    Part* part, Py_ssize_t panel, Word needed, Py_ssize_t top, Py_ssize_t height
+) noexcept nogil:
+    if part.copy == NULL:
+        return <const double*>part.matrix.data + top + panel * PANEL * part.stride
+    if top != part.copied_top:
+        copy_block(part.matrix, top, height, panel * PANEL, needed, part.copy, part.stride)
+        part.copied_top = top
+        if part.squared:
+            square(bit_count(needed) * part.stride, part.copy)
+    return part.copy
+
+
+cdef void pass_over_panel(
+    Part* part, Py_ssize_t panel, Py_ssize_t count, const Product* products, double** columns,
+    double** outs,
+) noexcept nogil:
+    cdef Py_ssize_t n = part.matrix.n, blocks = (n + BLOCK_ROWS - 1) // BLOCK_ROWS
+    cdef Py_ssize_t full = (n + CACHE_LINE * blocks - 1) // (CACHE_LINE * blocks) * CACHE_LINE
+    cdef Py_ssize_t n_teams = form_teams(count, products, panel, part.teams)
+    cdef Py_ssize_t block, top, height, t, v, i
+    cdef const double* rows[TEAM]
+    cdef double* sums[TEAM]
+    cdef Team* team
+    cdef Word needed = 0
+    part.copied_top = -1
+    for t in range(n_teams):
+        needed |= part.teams[t].word
+        clear(part.teams[t].size * PANEL, part.teams[t].values)
+    for block in range(blocks):
+        top, height = block * full, min(full, n - block * full)
+        for t in range(n_teams):
+            team = part.teams + t
+            if products[team.first].rows != NULL:
+                for v in range(team.size):
+                    rows[v] = products[team.first + v].rows + top
+                panel_dots(height, block_of(part, panel, needed, top, height), part.stride,
+                           team.count, team.listed, team.size, rows, team.values)
+    for t in range(n_teams):
+        team = part.teams + t
+        for v in range(team.size):
+            i = team.first + v
+            if columns[i] != NULL and not products[i].packed:
+                columns[i] = products[i].columns + panel * PANEL
+            exchange_values(products + i, panel, team, team.values + v * PANEL, columns[i])
+            if products[i].packed:
+                columns[i] += bit_count(word_of(products[i].members, part.matrix.p, panel))
+    for block in reversed(range(blocks)):  # the last block is still at hand
+        top, height = block * full, min(full, n - block * full)
+        for t in range(n_teams):
+            team = part.teams + t
+            if products[team.first].out != NULL:
+                for v in range(team.size):
+                    sums[v] = outs[team.first + v] + top
+                panel_add(height, block_of(part, panel, needed, top, height), part.stride,
+                          team.count, team.listed, team.size, team.values, sums)
+
+
+cdef inline bint is_plain(const Matrix* matrix) noexcept nogil:
+    return not matrix.single and matrix.mean == NULL and matrix.down == sizeof(double)
+
+
+cdef simd_void add_to(Py_ssize_t n, const double* x, double* out) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        out[i] += x[i]
+
+
+@cython.final
+cdef class Sweep:
+    cdef Pool pool
+    cdef object spread  # spread(work, count) calls work(0), ..., work(count - 1) on threads
+    cdef const Matrix* x  # its products come first, and only they are shared among threads
+    cdef Product* queue
+    cdef Py_ssize_t queued, capacity
+    cdef bint squared  # use the squares of the matrices' entries
+    # The pass under way.
+    cdef const Product* products
+    cdef Py_ssize_t count, parts, partial_size
+    cdef double* partial  # parts x products x rows
+
+    def __cinit__(self, Pool pool, spread):
+        self.pool, self.spread = pool, spread
+
+    cdef int add(self, Product product) except -1 nogil:
+        # What the product points to must stay as it is until `run`.
+        cdef Product* longer
+        if self.queued == self.capacity:
+            self.capacity = 2 * self.capacity + MOST_AT_ONCE
+            longer = <Product*>self.pool.zeroed(self.capacity, sizeof(Product))
+            if self.queued:
+                memcpy(longer, self.queue, self.queued * sizeof(Product))
+            self.queue = longer
+        self.queue[self.queued] = product
+        self.queued += product.size > 0
+        return 0
+
+    cdef int run(self) except -1 nogil:
+        cdef Py_ssize_t first, last, on_x
+        if self.queued > 1:
+            qsort(self.queue, self.queued, sizeof(Product), compare_products)
+        for on_x in reversed(range(2)):
+            first = 0
+            while first < self.queued:
+                last = first + 1
+                while last < min(self.queued, first + MOST_AT_ONCE) and (
+                    self.queue[last].matrix == self.queue[first].matrix
+                ):
+                    last += 1
+                if (self.queue[first].matrix == self.x) == on_x:
+                    self.pass_over(last - first, self.queue + first)
+                first = last
+        self.queued = 0
+        return 0
+
+    cdef int pass_over(self, Py_ssize_t count, const Product* products) except -1 nogil:
+        cdef const Matrix* matrix = products.matrix
+        cdef Py_ssize_t n = matrix.n, work = 0, part, i
+        self.products, self.count, self.parts = products, count, 1
+        if matrix == self.x:
+            self.parts = min(panels_in(matrix.p), n * matrix.p // SMALLEST_PART + 1, MOST_PARTS)
+        if (self.parts - 1) * count * n > self.partial_size:
+            self.partial_size = (self.parts - 1) * min(2 * count, MOST_AT_ONCE) * n
+            self.partial = self.pool.take(self.partial_size)
+        for i in range(count):
+            work += n * products[i].size
+        if self.spread is not None and self.parts > 1 and work > WORTH_THREADS:
+            with gil:
+                self.spread(self.take_part, self.parts)
+        else:
+            for part in range(self.parts):
+                self.pass_over_part(part)
+        for i in range(count):
+            if products[i].out != NULL:
+                for part in range(1, self.parts):
+                    add_to(n, self.partial + ((part - 1) * count + i) * n, products[i].out)
+        return 0
+
+    def take_part(self, Py_ssize_t part):
+        with nogil:
+            self.pass_over_part(part)
+
+    cdef int pass_over_part(self, Py_ssize_t index) except -1 nogil:
+        cdef const Matrix* matrix = self.products.matrix
+        cdef Py_ssize_t n = matrix.n, panels = panels_in(matrix.p), i, panel
+        cdef Py_ssize_t first = panels * index // self.parts
+        cdef Py_ssize_t last = panels * (index + 1) // self.parts
+        cdef Py_ssize_t team_space = self.count * (sizeof(Team) // sizeof(double) + 1)
+        cdef bint copied = self.squared or not is_plain(matrix)
+        cdef double* columns[MOST_AT_ONCE]
+        cdef double* outs[MOST_AT_ONCE]
+        cdef Part part = Part(matrix, self.squared, NULL, NULL, matrix.across // sizeof(double), -1)
+        if copied:
+            part.stride = min(n // CACHE_LINE, BLOCK_ROWS // CACHE_LINE) * CACHE_LINE + CACHE_LINE
+        cdef double* space = doubles(team_space + copied * (CACHE_LINE + PANEL * part.stride))
+        part.teams = <Team*>space
+        if copied:
+            part.copy = aligned(space + team_space)
+            clear(PANEL * part.stride, part.copy)
+        for i in range(self.count):
+            columns[i], outs[i] = self.products[i].columns, self.products[i].out
+            if self.products[i].packed:
+                columns[i] += size_of(self.products[i].members, matrix.p, first)
+            if index and outs[i] != NULL:
+                outs[i] = self.partial + ((index - 1) * self.count + i) * n
+                clear(n, outs[i])
+        try:
+            for panel in range(first, last):
+                if n * self.count > 4096 or panel % 16 == 15:
+                    check_interrupt()
+                pass_over_panel(&part, panel, self.count, self.products, columns, outs)
+        finally:
+            free(space)
+        return 0
