@@ -109,9 +109,8 @@ class FoldScores:
 
 def covariance_pays(n: int, p: int, products: float, copies: int) -> bool:
     """Whether that many copies of x.T @ x cost less than that many products of x with a vector."""
-    return p <= n and copies * p / 2 < products * (1 - p / (2 * n)) and (
-        3 * p * p <= max(n * p / 2, 4 * _SMALL_BATCH)
-    )
+    has_room = 3 * p * p <= max(n * p / 2, 4 * _SMALL_BATCH)
+    return has_room and p <= n and copies * p / 2 < products * (1 - p / (2 * n))
 
 
 def _products_in_path(steps: int, q: int) -> float:
