@@ -10,7 +10,10 @@ import pandas as pd
 from splsr._base.arrays import Data
 from splsr._base.memory import require_memory
 
-_PLAIN = (np.ndarray, pd.DataFrame, pd.Series, pd.Index, list, tuple, int, float, type(None))
+_PLAIN = (
+    *(np.ndarray, pd.DataFrame, pd.Series, pd.Index, pd.api.extensions.ExtensionArray),
+    *(list, tuple, range, str, int, float, np.generic, type(None)),
+)
 
 
 def to_pandas(data: Data) -> Data:

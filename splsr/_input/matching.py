@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from splsr._base.arrays import Indices, Labels
-from splsr._base.errors import listed
+from splsr._base.errors import listed, quoted, warn
 from splsr._base.labels import trimmed
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d{1,2})?")
@@ -123,6 +123,13 @@ def positions_by_name(
     if is_numbering(given) and not in_trained.keys() <= in_given.keys():
         return None
     fits_by_position = len(given) in (len(trained), len(needed))
+    if fits_by_position and _is_range_beside_text(given, trained) and not in_given & in_trained:
+        warn(
+            f"the {noun} of {name} are taken by position, since their labels, such as "
+            f"{quoted(given[0])}, are not the training ones, such as {quoted(trained[0])}. Give "
+            "them the same names, or pass an array if the order is right"
+        )
+        return None
     if is_numbering(trained) and fits_by_position and not in_given.keys() <= in_trained.keys():
         return None
     position = {label: j for j, label in enumerate(offered)}
@@ -133,6 +140,12 @@ def positions_by_name(
             f"names: {listed(dict.fromkeys(repeated))}. Rename them, or keep the training order"
         )
     return np.array([position.get(label, -1) for label in wanted], np.intp)
+
+
+def _is_range_beside_text(*both: Labels) -> bool:
+    """A range may just be the default numbers, less a few that were sliced off."""
+    is_range = any(isinstance(labels, pd.RangeIndex) for labels in both)
+    return is_range and not all(map(_starts_with_a_number, both))
 
 
 def _starts_with_a_number(labels: Labels) -> bool:

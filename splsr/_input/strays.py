@@ -125,7 +125,7 @@ def _namesakes(x: Floats, columns: Labels, y: Floats, y_names: Labels) -> list[i
         return []
     order = y[:, 0].argsort()
     named = np.flatnonzero(columns == label)
-    return [j for j in named if np.ptp(x[:, j]) and (np.diff(x[order, j]) >= 0).all()]
+    return [int(j) for j in named if np.ptp(x[:, j]) and (np.diff(x[order, j]) >= 0).all()]
 
 
 def _codings(x: Floats, codes: Indices) -> list[int]:
@@ -139,7 +139,7 @@ def _codings(x: Floats, codes: Indices) -> list[int]:
         candidates = candidates[x[row, candidates] == x[example[code], candidates]]
         if not len(candidates):
             return []
-    distinct = [j for j in candidates if len(set(x[example, j])) == len(example)]
+    distinct = [int(j) for j in candidates if len(set(x[example, j])) == len(example)]
     return distinct if _is_no_chance(codes, x.shape[1]) else []
 
 

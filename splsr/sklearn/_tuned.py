@@ -10,7 +10,7 @@ from sklearn.utils.metadata_routing import get_routing_for_object
 
 from splsr._base import parameters
 from splsr._base.arrays import Data
-from splsr._input.tables import read_table
+from splsr._input.tables import as_table
 from splsr._tuning.method import Method
 from splsr.sklearn._base import Estimator, resampling, with_parameters
 
@@ -47,7 +47,7 @@ class TunedEstimator(Estimator):
         given = {name: value for name, value in given.items() if value is not None}
         n, p = x.shape
         if "weights" in by_sample:
-            n = max(int(read_table(by_sample["weights"], "weights").values.sum()), 1)
+            n = max(int(as_table(by_sample["weights"], "weights").values.sum()), 1)
         data = self._data(x, y)
         arguments = self._default_grid(n, p, given) | given | by_sample
         self.cv_result_ = type(self)._tune(*data, **arguments)

@@ -144,6 +144,13 @@ def test_default_column_numbers_name_only_themselves(train):
         assert_allclose(model.predict(new), model.predict(x))
 
 
+def test_sliced_column_numbers_beside_names_go_by_position():
+    model = fit(X, Y)
+    with pytest.warns(splsr.SplsrWarning, match="by position"):
+        found = model.predict(X.set_axis(range(1, P + 1), axis=1))
+    assert_allclose(found, model.predict(X))
+
+
 def test_names_that_r_rewrote_match_but_signs_do_not():
     x = X.rename(columns={"g0": "HLA-A", "g1": "CD4+"})
     model = fit(x, Y)
