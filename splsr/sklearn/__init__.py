@@ -12,6 +12,10 @@ from splsr.sklearn._classifiers import (  # noqa: E402
     SPLSClassifier,
     SPLSClassifierCV,
 )
+from splsr.sklearn._cox import (  # noqa: E402
+    SPLSCoxSurvival,
+    SPLSCoxSurvivalCV,
+)
 from splsr.sklearn._regressors import (  # noqa: E402
     PenalizedPLSRegressor,
     PenalizedPLSRegressorCV,
@@ -42,6 +46,8 @@ __all__ = [
     "SGPLSClassifierCV",
     "SPLSClassifier",
     "SPLSClassifierCV",
+    "SPLSCoxSurvival",
+    "SPLSCoxSurvivalCV",
     "SPLSRegressor",
     "SPLSRegressorCV",
     "SuperPCRegressor",

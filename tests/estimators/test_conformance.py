@@ -36,8 +36,16 @@ class SuperPCCV(OfNumbers, estimators.SuperPCSurvivalCV):
     pass
 
 
+class Cox(OfNumbers, estimators.SPLSCoxSurvival):
+    pass
+
+
+class CoxCV(OfNumbers, estimators.SPLSCoxSurvivalCV):
+    pass
+
+
 KINDS = [getattr(estimators, name) for name in estimators.__all__ if "Survival" not in name]
-each_kind = pytest.mark.parametrize("kind", [*KINDS, SuperPC, SuperPCCV])
+each_kind = pytest.mark.parametrize("kind", [*KINDS, SuperPC, SuperPCCV, Cox, CoxCV])
 
 
 @each_kind
