@@ -19,9 +19,9 @@ from splsr._base.results import result
 from splsr._base.slim import Slimmable, kept
 from splsr._drawing import assessment as drawing
 from splsr._drawing.survival import draw_survival_curves
+from splsr._input.covariates import as_covariates, design_of
 from splsr._input.new_data import as_new_data
 from splsr._models.kaplan_meier import group_curves
-from splsr._superpc.covariates import as_covariates, design_of
 from splsr._tuning.losses import probabilities
 from splsr._tuning.result import describe
 from splsr._tuning.targets import Categories, Numbers, Times, target_described

@@ -13,10 +13,10 @@ from splsr._assess.recipe import Recipe
 from splsr._base import parameters
 from splsr._base.arrays import Data
 from splsr._base.errors import each_warning_once
+from splsr._input.covariates import as_covariates, design_of
 from splsr._runtime.blas_threads import one_blas_thread
 from splsr._runtime.rng import Stream, stream
 from splsr._runtime.tasks import Workers
-from splsr._superpc.covariates import as_covariates, design_of
 from splsr._tuning.driver import Plan, warn_of_replicates
 from splsr._tuning.grids import RULES
 from splsr._tuning.losses import loss_named

@@ -70,16 +70,21 @@ def as_outcome(data: Any, type: str, name: str) -> tuple[Outcome, Labels]:
     outcome: Outcome
     if type == Classification.type:
         classes = as_classes(y, f"{name}['y']")
-        outcome = Classification(np.arange(len(classes.codes)), classes.codes, classes.levels)
+        outcome = Classification(
+            np.arange(len(classes.codes), dtype=np.intp), classes.codes, classes.levels
+        )
         rows = classes.rows
     elif type == Regression.type:
         table = as_vector(y, f"{name}['y']")
-        outcome, rows = Regression(np.arange(len(table.values)), table.values[:, 0]), table.rows
+        outcome, rows = (
+            Regression(np.arange(len(table.values), dtype=np.intp), table.values[:, 0]),
+            table.rows,
+        )
     else:
         survival = survival_of(y, status, f"{name}['y']", f"{name}['censoring_status']")
         if not survival.status.any():
             raise ValueError(f"{name} has no events: every censoring_status is 0")
-        outcome = Survival(np.arange(len(survival)), survival.time, survival.status)
+        outcome = Survival(np.arange(len(survival), dtype=np.intp), survival.time, survival.status)
         rows = survival.rows
     if not outcome.informative:
         constant = isinstance(outcome, Regression) and len(outcome.samples) > 2

@@ -10,9 +10,9 @@ from splsr._base.errors import counted, listed, warn
 from splsr._base.labels import labelled
 from splsr._base.results import result
 from splsr._base.slim import Slimmable, kept
+from splsr._input.covariates import as_covariates, design_of
 from splsr._models.standardize import standardize
 from splsr._superpc.cohort import matched_samples
-from splsr._superpc.covariates import as_covariates, design_of
 from splsr._superpc.features import LAYOUT, as_expression
 
 _NAME = "competing_predictors"

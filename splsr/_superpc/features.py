@@ -107,7 +107,7 @@ def needed_features(
     x: Expression, name: str, trained: Labels, n_features: int, needed: Indices | None
 ) -> Expression:
     """The training features `needed` (default: all), in that order. Only they must be complete."""
-    needed = np.arange(n_features) if needed is None else needed
+    needed = np.arange(n_features, dtype=np.intp) if needed is None else needed
     positions = positions_in(x, name, trained, n_features, needed)
     taken = x.take(positions)
     _check_values(taken, positions if x.samples is None else x.rows[positions], name)
@@ -134,7 +134,7 @@ def positions_in(
     if p == n_features:
         return needed
     if p == len(needed) and n != n_features:
-        return np.arange(p)
+        return np.arange(p, dtype=np.intp)
     selected = f" or the {len(needed)} selected ones" if len(needed) < n_features else ""
     raise ValueError(
         f"{name} has shape {(p, n)}, but needs a row for each of the "

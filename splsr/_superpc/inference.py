@@ -13,10 +13,10 @@ from splsr._base.arrays import Data, Floats, Labelled
 from splsr._base.errors import counted, listed, warn
 from splsr._base.results import Result, result
 from splsr._base.slim import Slimmable
+from splsr._input.covariates import Covariate, as_covariates, design_of
 from splsr._models.fitting import CURVE_ITERATIONS, FIT_ITERATIONS, Estimates, fit_outcome
 from splsr._models.outcomes import Classification, Outcome, Regression, Survival
 from splsr._superpc.cohort import as_outcome
-from splsr._superpc.covariates import Covariate, as_covariates, design_of
 from splsr._superpc.significance import are_training_samples, as_lines, caution
 from splsr._superpc.train import SuperpcFit
 

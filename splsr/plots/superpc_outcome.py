@@ -14,11 +14,11 @@ from splsr._drawing.panels import panel_grid
 from splsr._drawing.strips import Strip, draw_by_class
 from splsr._drawing.style import colour
 from splsr._drawing.survival import draw_survival_curves
+from splsr._input.covariates import Covariate, design_of
 from splsr._models.fitting import CURVE_ITERATIONS
 from splsr._models.kaplan_meier import group_curves
 from splsr._models.outcomes import Classification, Outcome, Regression, Survival
 from splsr._superpc.cohort import as_cohort
-from splsr._superpc.covariates import Covariate, design_of
 from splsr._superpc.inference import tested
 from splsr._superpc.predict import superpc_predict
 from splsr._superpc.reduced import superpc_predict_red

@@ -11,11 +11,11 @@ from splsr._base.arrays import Data, Indices
 from splsr._base.errors import counted, warn
 from splsr._base.labels import names_at
 from splsr._drawing.strips import Strip, draw_feature_map, draw_strips
+from splsr._input.covariates import Covariate, as_covariates
 from splsr._models.fitting import FIT_ITERATIONS
 from splsr._models.kaplan_meier import expected_times
 from splsr._models.outcomes import Classification, Outcome, Regression, Survival
 from splsr._superpc.cohort import as_outcome, outcome_type
-from splsr._superpc.covariates import Covariate, as_covariates
 from splsr._superpc.features import as_labels
 from splsr._superpc.model import selected_components
 from splsr._superpc.train import SuperpcFit, passing, strengths, training_cohort
