@@ -1,13 +1,14 @@
 """Cross-validation of `sgpls`."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from splsr._base import parameters
-from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.arrays import Data, Floats, Labelled
 from splsr._base.errors import ConvergenceWarning, counted, warn
 from splsr._base.results import result
 from splsr._classify.error_rates import ErrorRates, eta_by_K, rate_fields
@@ -16,13 +17,16 @@ from splsr._classify.reweighting import Solver, TrainingRows, checked_settings, 
 from splsr._core.classify import SharedColumns
 from splsr._input.weights import as_prior
 from splsr._models.standardize import warn_constant
-from splsr._runtime.tasks import Workers
+from splsr._runtime.tasks import Workers, on_threads
 from splsr._tuning.driver import Plan, cross_validate
 from splsr._tuning.grids import TENTHS, Grid, usual_components
 from splsr._tuning.method import HeldOut, Method, Problem
 from splsr._tuning.samples import Samples
 from splsr._tuning.targets import Categories
 from splsr._tuning.trials import Trials
+
+# A fit's held-out log odds, its number of variables, and whether it ran out of steps.
+_Outcome = tuple[Floats, int, bool]
 
 
 @result
@@ -92,16 +96,15 @@ class Sgpls(Method):
         self, x: SharedColumns, problems: Sequence[Problem], grid: Grid, n_threads: int
     ) -> Iterator[HeldOut]:
         for problem in problems:
-            etas, shared = list(grid.axes["eta"]), (x, problem, grid.axes["K"])
-            paths = Workers(n_threads, progress=False).run(self._path, etas, shared)
+            paths: list[list[_Outcome]] = [[] for _ in range(grid.shape[0])]
+            on_threads(partial(self._fill, paths, x, problem, grid), len(paths), n_threads)
             log_odds, sizes, cut_short = zip(*chain.from_iterable(paths), strict=True)
             yield HeldOut(np.array(log_odds), sizes, sum(cut_short))
 
-    def _path(
-        self, eta: float, x: SharedColumns, problem: Problem, Ks: Indices
-    ) -> list[tuple[Floats, int, bool]]:
-        """For each K: the held-out log odds, the model's size, and whether it ran out of steps."""
-        split, found = problem.split, []
+    def _fill(
+        self, paths: list[list[_Outcome]], x: SharedColumns, problem: Problem, grid: Grid, row: int
+    ) -> None:
+        split, eta, Ks, found = problem.split, grid.axes["eta"][row], grid.axes["K"], paths[row]
         known, data = problem.target.take(split.train), TrainingRows(x, split.train, self.scale_x)
         solver = Solver(data, known.values, known.width, int(Ks.max()), self.settings)
         shift = 0 if self.prior is None else np.log(self.prior) - known.constant()
@@ -109,7 +112,6 @@ class Sgpls(Method):
             contrasts = solver.fit(K, eta)
             log_odds = solver.log_odds(contrasts)[split.test] + shift
             found.append((log_odds, len(union_of_active(contrasts)), solver.ran_out_of_steps))
-        return found
 
     def warn_of(self, trials: Trials, extras: list[Any]) -> None:
         if any(extras):

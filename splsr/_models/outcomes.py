@@ -12,7 +12,7 @@ from splsr._core import columns
 from splsr._core import superpc as kernels
 
 # Times that differ by less than this share are tied in a Cox fit, as rounding made them differ.
-_SAME_TIME = 1e-10
+SAME_TIME = 1e-10
 _LOGISTIC_ITERATIONS = 25
 _ROUNDING = np.finfo(np.float64).eps
 
@@ -121,7 +121,7 @@ class Survival(Outcome):
         time = self.time[self.samples]
         first_event = time.min(where=self.status[self.samples] > 0, initial=np.inf)
         # Samples censored before the first event are in no risk set.
-        at_risk = self.samples[time >= first_event * (1 - _SAME_TIME)]
+        at_risk = self.samples[time >= first_event * (1 - SAME_TIME)]
         latest_first: Indices = at_risk[np.argsort(-self.time[at_risk], kind="stable")]
         return latest_first
 
@@ -141,7 +141,7 @@ class Survival(Outcome):
         return kernels.CoxScorer(*self._events(0))
 
     def likelihood(self) -> kernels.Likelihood:
-        return kernels.Cox(*self._events(_SAME_TIME))
+        return kernels.Cox(*self._events(SAME_TIME))
 
 
 @dataclass(frozen=True)

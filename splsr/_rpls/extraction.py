@@ -8,8 +8,9 @@ import numpy as np
 from splsr._base.arrays import Floats, Indices
 from splsr._base.errors import ConvergenceWarning, counted, warn
 from splsr._base.memory import require_memory
+from splsr._core.columns import largest_magnitude
 from splsr._rpls.factor import Factor, Solutions
-from splsr._rpls.problem import Problem
+from splsr._rpls.problem import Problem, Reduced
 from splsr._rpls.rules import Rule
 
 # A score with less than this share of its variance outside the earlier scores adds nothing.
@@ -26,71 +27,146 @@ class Stop(Enum):
     UNCONVERGED = f"its iteration did not converge. {CONVERGENCE_ADVICE}"
 
 
-class Factors:
-    """Up to K factors of a problem, extracted on creation. Arrays have one row a factor.
+class Extraction:
+    """Algorithm 1 for one training set and rule, in steps that pause at each product with X.
 
-    The public arrays are in the user's units, and apply to the standardised x.
+    Arrays have one row a factor, and are in the problem's units.
     """
+
+    def __init__(self, problem: Reduced, K: int, rule: Rule) -> None:
+        p, n_all = len(problem.cross), len(problem.rows.x.x)
+        self.problem, self.wanted, self.count, self._rule = problem, K, 0, rule
+        self.stop: Stop | None = None
+        # The scores of all rows are `mixing @ orthonormal`, whose training rows are so under W.
+        self.mixing, self.orthonormal = np.zeros((K, K)), np.zeros((K, n_all))
+        self._training, self._duals = np.zeros((2, *self.orthonormal[:, problem.rows.train].shape))
+        # The span of the paper's R, orthonormal under Q, and Q times it.
+        self._basis = np.empty((K - 1, p))
+        self._q_basis = self._basis if problem.settings.Q is None else np.empty((K - 1, p))
+        self._cross, self._used = problem.cross.copy("F"), np.zeros(p, bool)
+        self.n_selected = [0]  # by the number of factors
+        self._untried: list[int] = []
+
+    @staticmethod
+    def floats(n: int, p: int, q: int, K: int, has_q: bool) -> int:
+        """About how many numbers an extraction holds."""
+        return p * ((1 + has_q) * (K - 1) + q + 2) + 3 * K * n
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether there are no more factors to find."""
+        return self.stop is not None or self.count == self.wanted
+
+    def propose(self) -> bool:
+        """Solve for the next factor, unless solutions are left to try. False ends the fit."""
+        if self._untried:
+            return True
+        target, self.stop = self.problem.times_q(self._cross), Stop.EXHAUSTED
+        if not largest_magnitude(target.ravel("K")) > self.problem.noise:
+            return False
+        factor = Factor(self.problem, self._cross, target)
+        if factor.leading == 0:
+            return False
+        self._found, preference = self._rule(self.count, factor)
+        usable = preference[self._found.objective[preference] > 0]
+        self._untried, self.stop = usable.tolist(), None if len(usable) else Stop.VANISHED
+        self._if_none_is_new = Stop.REPEATED if self._found.levels[usable].any() else Stop.EXHAUSTED
+        return self.stop is None
+
+    def proposed_weights(self) -> Floats:
+        """Qv, which turns X into the factor."""
+        return self.problem.times_q(self._found.loadings[self._untried[0]])
+
+    def accept(self, scores: Floats) -> Floats | None:
+        """Add the proposal if its scores are new. If another factor follows, return Wz."""
+        k, choice, train = self.count, self._untried.pop(0), self.problem.rows.train
+        fresh, known = _orthogonalised(scores[train], self._training[:k], self._duals[:k])
+        dual = self.problem.times_w(fresh)
+        variance = fresh @ dual
+        if not variance > _NEW_VARIANCE * (known @ known):
+            self.stop = None if self._untried else self._if_none_is_new
+            return None
+        spread = math.sqrt(variance)
+        self.mixing[k, :k], self.mixing[k, k] = known, spread
+        self._training[k], self._duals[k] = fresh / spread, dual / spread
+        self.orthonormal[k] = (scores - known @ self.orthonormal[:k]) / spread
+        self._record(self._found, choice)
+        self.stop = None if self._found.converged[choice] else Stop.UNCONVERGED
+        self.count, self._untried = k + 1, []
+        del self._found
+        return None if self.is_finished else self._duals[k]
+
+    def _record(self, found: Solutions, choice: int) -> None:
+        self._used |= found.loadings[choice] != 0
+        self.n_selected.append(np.count_nonzero(self._used))
+
+    def deflate(self, image: Floats) -> None:
+        """Append XᵀWz to R, and take R's span out of M."""
+        k = self.count
+        direction = _orthogonalised(image, self._basis[: k - 1], self._q_basis[: k - 1])[0]
+        q_direction = self.problem.times_q(direction)
+        squared_norm = direction @ q_direction
+        if not squared_norm > 0:
+            self.stop = Stop.EXHAUSTED
+            return
+        np.divide(direction, math.sqrt(squared_norm), out=self._basis[k - 1])
+        if self._q_basis is not self._basis:
+            np.divide(q_direction, math.sqrt(squared_norm), out=self._q_basis[k - 1])
+        # Against all directions, so that rounding errors in the earlier ones do not build up.
+        transposed = self._cross.T
+        transposed -= np.dot(transposed @ self._q_basis[:k].T, self._basis[:k])
+
+    @property
+    def slopes(self) -> Floats:
+        """Of the centred y, in its own units, on the orthonormal scores."""
+        return self.problem.slopes(self.orthonormal[: self.count], self._duals[: self.count])
+
+
+def extract(paths: list[Extraction]) -> None:
+    """Finish extractions on one x together, so that a pass over x serves them all."""
+    x = paths[0].problem.rows.x
+    while paths := [path for path in paths if not path.is_finished and path.propose()]:
+        weights = np.empty((len(paths), x.x.shape[1]))
+        for path, row in zip(paths, weights, strict=True):
+            np.multiply(path.proposed_weights(), path.problem.rows.factors, out=row)
+        duals = {}
+        for path, products in zip(paths, x.times(weights), strict=True):
+            dual = path.accept(path.problem.rows.scores(products))
+            if dual is not None:
+                duals[path] = path.problem.rows.spread_out(dual)
+        del weights, row
+        if duals:
+            images = x.transposed_times(np.array(list(duals.values())))
+            for path, image in zip(duals, images, strict=True):
+                path.deflate(np.multiply(image, path.problem.rows.factors, out=image))
+            del images, image
+
+
+class Factors(Extraction):
+    """Up to K factors of a problem, extracted on creation, with all that a fit reports.
+
+    The properties are in the user's units, and apply to the standardised x.
+    """
+
+    problem: Problem
 
     def __init__(self, problem: Problem, K: int, rule: Rule) -> None:
         p, width = problem.cross.shape
-        require_memory(8 * p * K, f"fitting {counted(K, 'factor')}")
-        self.problem, self.wanted, self.count = problem, K, 0
+        require_memory(6 * p * K, f"fitting {counted(K, 'factor')}")
+        super().__init__(problem, K, rule)
         self._loadings, self._weights = np.zeros((2, K, p))
         self._y_weights = np.zeros((K, width))
         self._levels, self._objective = np.zeros((2, K))
         self._n_iter, self._choices = np.zeros((2, K), np.intp)
-        # Weights whose scores are orthonormal, and their images under XᵀWX.
-        self._orthonormal, self._images = np.zeros((2, K, p))
-        # The span of the paper's R, orthonormal under Q, and Q times it.
-        self._basis, self._q_basis = np.zeros((2, K, p))
-        self._cross = problem.cross.copy("F")
-        self.stop: Stop | None = None
-        while self.count < K and self.stop is None:
-            self.stop = self._extract(rule)
+        extract([self])
 
-    def _extract(self, rule: Rule) -> Stop | None:
-        target = self.problem.times_q(self._cross)
-        if not np.abs(target).max() > self.problem.noise:
-            return Stop.EXHAUSTED
-        factor = Factor(self.problem, self._cross, target)
-        if factor.leading == 0:
-            return Stop.EXHAUSTED
-        found, preference = rule(self.count, factor)
-        usable = preference[found.objective[preference] > 0]
-        for choice in usable:
-            if self._add(found, choice):
-                return None if found.converged[choice] else Stop.UNCONVERGED
-        if len(usable) == 0:
-            return Stop.VANISHED
-        return Stop.REPEATED if found.levels[usable].any() else Stop.EXHAUSTED
-
-    def _add(self, found: Solutions, choice: int) -> bool:
-        """Add a solution and deflate by it, unless its scores are not new."""
+    def _record(self, found: Solutions, choice: int) -> None:
         problem, k = self.problem, self.count
-        weights = np.where(problem.x.constant, 0, problem.times_q(found.loadings[choice]))
-        fresh, known = _orthogonalised(weights, self._orthonormal[:k], self._images[:k])
-        image = problem.times_gram(fresh)
-        variance = fresh @ image
-        direction = _orthogonalised(image, self._basis[:k], self._q_basis[:k])[0]
-        q_direction = problem.times_q(direction)
-        squared_norm = direction @ q_direction
-        if not (variance > _NEW_VARIANCE * (known @ known) and squared_norm > 0):
-            return False
-
-        spread, norm = math.sqrt(variance), math.sqrt(squared_norm)
-        self._orthonormal[k], self._images[k] = fresh / spread, image / spread
-        self._basis[k], self._q_basis[k] = direction / norm, q_direction / norm
-        # Against all directions, so that rounding errors in the earlier ones do not build up.
-        transposed = self._cross.T
-        transposed -= (transposed @ self._q_basis[: k + 1].T) @ self._basis[: k + 1]
-
-        self._loadings[k], self._weights[k] = found.loadings[choice], weights
+        self._loadings[k] = found.loadings[choice]
+        self._weights[k] = np.where(problem.x.constant, 0, problem.times_q(self._loadings[k]))
         self._y_weights[k], self._levels[k] = found.y_weights[choice], found.levels[choice]
         self._objective[k], self._n_iter[k] = found.objective[choice], found.n_iter[choice]
         self._choices[k] = choice
-        self.count += 1
-        return True
 
     @property
     def loadings(self) -> Floats:
@@ -135,9 +211,11 @@ class Factors:
 
     def least_squares(self) -> tuple[Floats, Floats]:
         """Return a and b, such that `a[:k].T @ b[:k]` regresses y on the first k scores."""
-        problem, directions = self.problem, self._orthonormal[: self.count]
-        slopes = problem.by_response(directions @ problem.cross)
-        return directions / problem.x_unit, slopes * problem.y_unit
+        directions = self._weights[: self.count] / self.problem.x_unit
+        for k, row in enumerate(directions):
+            row -= self.mixing[k, :k] @ directions[:k]
+            row /= self.mixing[k, k]
+        return directions, self.slopes
 
     def warn_if_stopped(self) -> None:
         """Say why there are fewer factors than asked for, or why the last is doubtful."""
@@ -150,6 +228,10 @@ class Factors:
 
 def _orthogonalised(vector: Floats, basis: Floats, images: Floats) -> tuple[Floats, Floats]:
     """The part of `vector` outside the rows of `basis`, and its coordinates within them."""
+    if not len(basis):
+        return vector, np.empty(0)
     coordinates = images @ vector
-    rest = vector - coordinates @ basis
-    return rest - (images @ rest) @ basis, coordinates  # once is not enough in floating point
+    rest = vector - coordinates.dot(basis)
+    again = images @ rest  # once is not enough in floating point
+    rest -= again.dot(basis)
+    return rest, coordinates + again

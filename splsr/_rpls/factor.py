@@ -6,11 +6,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from splsr._base.arrays import Floats, Indices, Mask
-from splsr._core.rpls.active_set import ActiveSetStep
-from splsr._core.rpls.alternation import Step, follow_path
-from splsr._core.rpls.gradient import GradientStep
-from splsr._core.rpls.screening import ScreenedLassoStep
-from splsr._rpls.problem import Problem
+from splsr._core.rpls import ActiveSetStep, GradientStep, ScreenedLassoStep, Step, follow_path
+from splsr._rpls.problem import Reduced
 from splsr._runtime.blas_threads import one_blas_thread
 
 # Screening updates a q × q matrix whenever a sign changes, which pays only for a small q.
@@ -42,7 +39,7 @@ class Solutions:
 class Factor:
     """The single-factor problem for the deflated cross-products `cross`; `target` is Q @ cross."""
 
-    def __init__(self, problem: Problem, cross: Floats, target: Floats) -> None:
+    def __init__(self, problem: Reduced, cross: Floats, target: Floats) -> None:
         self.problem, self.cross, self.target = problem, cross, np.asfortranarray(target)
         self.penalty = problem.settings.penalty
         squares, vectors = np.linalg.eigh(cross.T @ target)
@@ -54,7 +51,7 @@ class Factor:
 
     def vanishing_level(self) -> float:
         """The level from which the first update of v gives 0."""
-        return self.penalty.vanishing_level(self.problem.operator, self.target @ self.start)
+        return self.penalty.vanishing_level(self.problem.operator, self.target.dot(self.start))
 
     def default_levels(self, count: int) -> Floats:
         """The paper's grid, from e⁻⁵ to max|QM|; the lower end moves for data in extreme units."""
@@ -97,7 +94,7 @@ class Factor:
         count = len(levels)
         return Solutions(
             levels=levels,
-            loadings=np.tile(self.cross @ self.start / self.leading, (count, 1)),
+            loadings=np.tile(self.cross.dot(self.start) / self.leading, (count, 1)),
             y_weights=np.tile(self.start, (count, 1)),
             objective=np.full(count, self.leading),
             n_iter=np.zeros(count, np.intp),

@@ -10,7 +10,9 @@ import pandas as pd
 
 from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Indices
-from splsr._core.rpls import penalties
+from splsr._core import rpls as kernels
+from splsr._core.columns import largest_magnitude
+from splsr._input.containers import to_pandas
 from splsr._input.diagnosis import label_at
 from splsr._input.tables import Table, check_same_order
 
@@ -30,18 +32,16 @@ class Penalty:
     groups: Indices | None = None
     function: Prox | None = None
 
-    def operator(self, size: int, unit: float) -> penalties.Penalty:
+    def operator(self, size: int, unit: float) -> kernels.Penalty:
         """The proximal operator, for values that were divided by `unit`."""
         if self.function is not None:
             prox: Prox = partial(_call_in_users_units, self.function, unit)
             if self.nonneg:
                 prox = partial(_nonnegative_prox, prox)
-            return penalties.Callback(size, self.nonneg, prox)
+            return kernels.Callback(size, self.nonneg, prox)
         if self.groups is not None:
-            return penalties.GroupLasso(self.groups, self.nonneg)
-        return (penalties.FusedLasso if self.name == "fused" else penalties.Lasso)(
-            size, self.nonneg
-        )
+            return kernels.GroupLasso(self.groups, self.nonneg)
+        return (kernels.FusedLasso if self.name == "fused" else kernels.Lasso)(size, self.nonneg)
 
     def degrees_of_freedom(self, loadings: Floats) -> Indices:
         """For each row, its non-zeros; for the fused lasso, its runs of equal non-zeros."""
@@ -50,9 +50,9 @@ class Penalty:
             counted[:, 1:] &= loadings[:, 1:] != loadings[:, :-1]
         return np.array([np.count_nonzero(row) for row in counted])
 
-    def vanishing_level(self, operator: penalties.Penalty, target: Floats) -> float:
+    def vanishing_level(self, operator: kernels.Penalty, target: Floats) -> float:
         """The least level at which ±`target` both give 0, and at most max|target|."""
-        low, high = 0.0, float(np.abs(target).max())
+        low, high = 0.0, largest_magnitude(target)
         if self.name == "lasso":
             return high
         for _ in range(_BISECTIONS):
@@ -107,7 +107,7 @@ def _nonnegative_prox(prox: Prox, values: Floats, level: float) -> Floats:
 
 
 def _group_numbers(groups: Data, x: Table) -> Indices:
-    p = x.values.shape[1]
+    p, groups = x.values.shape[1], to_pandas(groups)
     labels = np.asarray(groups, dtype=object)
     if labels.shape != (p,) or any(np.ndim(label) for label in labels[:1]):
         raise ValueError(

@@ -9,19 +9,21 @@ from numpy.typing import NDArray
 from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Indices
 from splsr._base.memory import require_memory
-from splsr._core.rpls.quadratic import Quadratic
+from splsr._core.rpls import Quadratic
 from splsr._input.tables import Table
 from splsr._models.standardize import standardize, unit_of
 from splsr._rpls.metric import Metric, as_metric
 from splsr._rpls.penalty import Penalty, as_penalty
+from splsr._rpls.products import Coordinates, Predictors, Rows, own_rows
 
 # A matrix of responses, or a vector of class numbers from 0.
 Response: TypeAlias = NDArray[Any]
 
 # Cross-products below this share of the largest possible one are rounding noise.
 _NOISE = 1e-14
-# XᵀX costs about as much as one factor's two passes over X for every so many columns.
-_COLUMNS_PER_FACTOR = 30
+# A factor's steps on one sample take as long as this many operations of a matrix product.
+_FLOPS_PER_SCORE = 1000
+_CHEAPER_TO_GATHER = 4
 
 
 @dataclass(frozen=True)
@@ -70,31 +72,21 @@ def _class_indicators(codes: Indices) -> Floats:
     return indicators
 
 
-def _to_own_unit(values: Floats) -> float:
-    unit = unit_of(values)
-    values /= unit
-    return unit
+class Reduced:
+    """X, Y, Q and W, each divided by a unit that brings it near 1, and M = XᵀWY."""
 
-
-class Problem:
-    """X, Y, Q and W, each divided by a unit that brings it near 1, and M = XᵀWY.
-
-    `n_factors` is how many factors will be extracted in all, which decides whether XᵀWX pays.
-    """
-
-    def __init__(self, x: Floats, y: Response, settings: Settings, n_factors: int = 0) -> None:
+    def __init__(self, rows: Rows, y: Response, settings: Settings) -> None:
         y = _class_indicators(y) if y.ndim == 1 else y
-        (n, p), self.q = x.shape, y.shape[1]
-        require_memory(x.size + 6 * p * min(self.q, n), "fitting rpls")
-        self.settings = settings
-        self.x, self.y = standardize(x, settings.scale_x), standardize(y, False)
-        self.x_unit = 1.0 if settings.scale_x else _to_own_unit(self.x.values)
-        self.y_unit = _to_own_unit(self.y.values)
+        (n, self.q), p = y.shape, len(rows.factors)
+        require_memory(6 * p * min(self.q, n), "fitting rpls")
+        self.rows, self.settings, self.y = rows, settings, standardize(y, False)
+        self.x_unit, self.y_unit = rows.unit, unit_of(self.y.values)
+        self.y.values[:] /= self.y_unit
         Q, W = settings.Q, settings.W
         self.cross_unit = self.x_unit * self.y_unit * (W.unit if W else 1.0)
         self.q_unit = Q.unit if Q else 1.0
         self.level_unit = self.cross_unit * self.q_unit
-        largest = n * self.x.spread.max() / self.x_unit * self.y.sd.max() / self.y_unit
+        largest = n * rows.spread * self.y.sd.max() / self.y_unit
         self.noise = _NOISE * largest * (Q.bound if Q else 1.0) * (W.bound if W else 1.0)
         if not 1e-300 < self.level_unit < 1e300 / n:
             raise ValueError("the products of x, y, Q and W overflow or underflow: rescale them")
@@ -102,31 +94,74 @@ class Problem:
         self.cross, self.y_basis = self._cross_products()
         self.operator = settings.penalty.operator(p, self.cross_unit)
         self.quadratic = Quadratic(Q.matrix) if Q else None
-        self._gram = None
-        if p < min(n, _COLUMNS_PER_FACTOR * n_factors):
-            self._gram = self.x.values.T @ self._times_w(self.x.values)
 
     def _cross_products(self) -> tuple[Floats, Floats | None]:
         """M; or with more responses than its rank can be, M @ basis and that basis."""
-        x, y = self.x.values, self._times_w(self.y.values)
-        if self.q <= min(x.shape):
-            return (y.T @ x).T, None
-        basis = np.linalg.qr(y.T if len(x) <= x.shape[1] else y.T @ x)[0]
-        return ((y @ basis).T @ x).T, basis
+        rows, y, basis = self.rows, Reduced.times_w(self, self.y.values), None
+        if self.q > len(y):
+            basis = np.linalg.qr(y.T)[0]
+            y = y @ basis
+        cross = rows.x.transposed_times(rows.spread_out(y.T))
+        cross *= rows.factors
+        if len(cross) > cross.shape[1]:
+            narrow, cross = np.linalg.qr(cross)
+            basis = narrow if basis is None else basis @ narrow
+        return cross.T, basis
 
-    def _times_w(self, values: Floats) -> Floats:
+    def times_w(self, values: Floats) -> Floats:
+        """W @ values."""
         return values if self.settings.W is None else self.settings.W.matrix @ values
 
     def times_q(self, values: Floats) -> Floats:
         """Q @ values."""
         return values if self.settings.Q is None else self.settings.Q.matrix @ values
 
-    def times_gram(self, weights: Floats) -> Floats:
-        """XᵀWX @ weights."""
-        if self._gram is not None:
-            return self._gram @ weights
-        return self.x.values.T @ self._times_w(self.x.values @ weights)
-
     def by_response(self, values: Floats) -> Floats:
         """Turn rows that are in terms of the columns of `cross` into rows by response."""
         return values if self.y_basis is None else values @ self.y_basis.T
+
+    def scores_at(self, rows: Indices, scores: Floats) -> Floats:
+        """Those samples' values of an extraction's scores, with a column for each factor."""
+        return scores[:, rows].T
+
+    def slopes(self, scores: Floats, duals: Floats) -> Floats:
+        """Regress the centred y on an extraction's orthonormal scores; `duals` is W times them."""
+        return (duals @ self.y.values) * self.y_unit
+
+
+class Tall(Reduced):
+    """For many fits to few columns: a score is held as its weights, and XᵀX stands for W."""
+
+    def __init__(self, rows: Rows, train: Indices, y: Response, settings: Settings) -> None:
+        super().__init__(rows, y, settings)
+        gram, self._means = rows.x.gram(train)
+        self._gram, self._samples = rows.factors[:, None] * gram * rows.factors, rows
+        identity = Predictors(np.eye(len(gram)))
+        self.rows = Coordinates(identity, slice(None), 1.0 * (rows.factors > 0), 1, rows.spread)
+
+    @staticmethod
+    def pays(n: int, p: int, n_factors: int, settings: Settings) -> bool:
+        """Whether XᵀX costs less than two products and the work on scores for every factor."""
+        return settings.W is None and p < n and p * p < (4 * p + _FLOPS_PER_SCORE) * n_factors
+
+    def times_w(self, values: Floats) -> Floats:
+        return self._gram @ values
+
+    def scores_at(self, rows: Indices, scores: Floats) -> Floats:
+        x, weights = self._samples.x, scores * self._samples.factors
+        few = _CHEAPER_TO_GATHER * len(rows) < len(x.x)
+        products = replace(x, x=x.x[rows]).times(weights) if few else x.times(weights)[:, rows]
+        return products.T - weights @ self._means
+
+    def slopes(self, scores: Floats, duals: Floats) -> Floats:
+        return self.by_response(scores @ self.cross) * self.y_unit
+
+
+class Problem(Reduced):
+    """All the rows of x, of which it keeps a standardised copy in units of `x_unit`."""
+
+    def __init__(self, x: Floats, y: Response, settings: Settings) -> None:
+        self.x = standardize(x, settings.scale_x)
+        super().__init__(
+            own_rows(self.x, self.x.values, slice(None), settings.scale_x), y, settings
+        )

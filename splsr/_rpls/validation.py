@@ -1,5 +1,7 @@
 """Cross-validated errors on a grid of penalties and numbers of factors."""
 
+from collections.abc import Iterator, Sequence
+from itertools import groupby, islice
 from typing import Any
 
 import numpy as np
@@ -8,19 +10,25 @@ from splsr._base import parameters
 from splsr._base.arrays import Floats, Indices
 from splsr._base.errors import ConvergenceWarning, warn
 from splsr._base.results import result
-from splsr._core.interrupt import raise_if_cancelled
 from splsr._input.weights import as_prior
 from splsr._models.lda import fit_lda
 from splsr._rpls import problem as factored
-from splsr._rpls.extraction import CONVERGENCE_ADVICE, Factors, Stop
+from splsr._rpls.extraction import CONVERGENCE_ADVICE, Extraction, Stop, extract
+from splsr._rpls.products import SharedPredictors
 from splsr._rpls.rules import Fraction, GivenLevels, Rule
+from splsr._runtime.tasks import Workers
 from splsr._tuning.driver import Run
 from splsr._tuning.grids import TENTHS, Grid, component_grid, usual_components
 from splsr._tuning.method import HeldOut, Method, Problem
 from splsr._tuning.result import Tuned
 from splsr._tuning.samples import Samples
-from splsr._tuning.targets import Categories, Target
+from splsr._tuning.targets import Categories
 from splsr._tuning.trials import Trials, mean_over_splits
+
+# A task advances as many fits together as this share of x's size, or this many numbers, can hold.
+_SHARE_OF_X, _TRIFLE = 0.3, 1e6
+# The tasks do not depend on the number of cores, so that the rounding does not either.
+_FEWEST_TASKS = 4
 
 
 @result
@@ -106,45 +114,64 @@ class FactorMethod(Method):
         else:
             raise ValueError("give either lambda_ or fraction, not both")
         self.grid = Grid(axes=axes | {"K": component_grid(K, "K", n_train, samples.p)}, count="K")
-        self.options, self.floats_per_task = dict(options), 2 * samples.x.values.size
+        self.options = dict(options)
         if self.target is Categories:
             self.prior = as_prior(options.pop("prior", None), samples.target.levels)
         self.settings = factored.as_settings(samples.x, **options)
+        most, width = int(self.grid.axes["K"].max()), min(samples.target.width, samples.n)
+        each = Extraction.floats(samples.n, samples.p, width, most, self.settings.Q is not None)
+        self._together = max(int(max(_SHARE_OF_X * samples.x.values.size, _TRIFLE) / each), 1)
+        self.floats_per_task = (self._together + 6) * each
 
     @classmethod
     def defaults(cls, n_train: int, p: int, given: dict[str, Any]) -> dict[str, Any]:
         return {"K": usual_components(n_train, p)}
 
-    def predict(self, x: Floats, problem: Problem, grid: Grid) -> HeldOut:
-        rows, Ks, rules = problem.split.train, grid.axes["K"], _rules(grid)
-        known, most = problem.target.take(rows), int(Ks.max())
-        data = factored.Problem(
-            x[rows], known.values, self.settings.for_rows(rows), most * len(rules)
-        )
-        new = (x[problem.split.test] - data.x.mean) / data.x.scale
-        predictions, sizes, unconverged = [], [], 0
-        for rule in rules:
-            raise_if_cancelled()
-            factors = Factors(data, most, rule)
-            counts, used = np.minimum(Ks, factors.count), factors.loadings != 0
-            predictions += self._predictions(factors, known, new, counts)
-            sizes += [np.count_nonzero(used[:k].any(axis=0)) for k in counts]
-            unconverged += factors.stop is Stop.UNCONVERGED
-        return HeldOut(np.array(predictions), sizes, unconverged)
+    def prepare(self, samples: Samples, n_problems: int, workers: Workers) -> SharedPredictors:
+        return SharedPredictors(samples.x.values)
 
-    def _predictions(
-        self, factors: Factors, known: Target, x: Floats, counts: Indices
-    ) -> list[Floats]:
-        if isinstance(known, Categories):
-            training, new = factors.scores, x @ factors.weights.T
-            rules = (
-                fit_lda(training[:, :k], known.values, known.width, None, self.prior)
-                for k in counts
-            )
-            return [rule.decision(new[:, :k]) for k, rule in zip(counts, rules, strict=True)]
-        directions, slopes = factors.least_squares()
-        scores = x @ directions.T
-        return [factors.problem.y.mean + scores[:, :k] @ slopes[:k] for k in counts]
+    def batch_size(self, x: SharedPredictors, n_problems: int) -> int:
+        affordable = self._together // self.grid.shape[0]
+        return max(min(affordable, n_problems // _FEWEST_TASKS), 1)
+
+    def predict_many(
+        self, x: SharedPredictors, problems: Sequence[Problem], grid: Grid, n_threads: int
+    ) -> Iterator[HeldOut]:
+        rules, Ks = _rules(grid), grid.axes["K"]
+        most = int(Ks.max())
+
+        def paths() -> Iterator[tuple[Problem, Extraction]]:
+            for problem in problems:
+                train = problem.split.train
+                rows = x.training_set(train, self.settings.scale_x)
+                y, settings = problem.target.values[train], self.settings.for_rows(train)
+                if factored.Tall.pays(len(train), len(rows.factors), most * len(rules), settings):
+                    data: factored.Reduced = factored.Tall(rows, train, y, settings)
+                else:
+                    data = factored.Reduced(rows, y, settings)
+                yield from ((problem, Extraction(data, most, rule)) for rule in rules)
+
+        answers = []
+        for _, waiting in groupby(paths(), lambda pair: id(pair[1].problem.rows.x)):
+            while group := list(islice(waiting, self._together)):
+                extract([path for _, path in group])
+                answers += [self._answer(*pair, Ks) for pair in group]
+                group.clear()  # before the next group takes its memory
+        for first in range(0, len(answers), len(rules)):
+            predictions, sizes, unconverged = zip(*answers[first : first + len(rules)], strict=True)
+            yield HeldOut(np.concatenate(predictions), np.concatenate(sizes), sum(unconverged))
+
+    def _answer(self, problem: Problem, path: Extraction, Ks: Indices) -> HeldOut:
+        train, test, counts = problem.split.train, problem.split.test, np.minimum(Ks, path.count)
+        if isinstance(problem.target, Categories):
+            scores, codes = path.mixing @ path.orthonormal, problem.target.values[train]
+            known, new = (path.problem.scores_at(rows, scores) for rows in (train, test))
+            rules = (fit_lda(known[:, :k], codes, path.problem.q, None, self.prior) for k in counts)
+            predictions = [rule.decision(new[:, :k]) for k, rule in zip(counts, rules, strict=True)]
+        else:
+            new, slopes = path.problem.scores_at(test, path.orthonormal), path.slopes
+            predictions = [path.problem.y.mean + new[:, :k] @ slopes[:k] for k in counts]
+        return HeldOut(predictions, np.take(path.n_selected, counts), path.stop is Stop.UNCONVERGED)
 
     def warn_of(self, trials: Trials, extras: list[Any]) -> None:
         if any(extras):

@@ -8,14 +8,15 @@ from splsr._base import parameters
 from splsr._base.arrays import Floats, Indices, Labelled, Labels, Mask
 from splsr._base.errors import counted, listed, warn
 from splsr._base.labels import labelled, names_at
-from splsr._base.results import Result, result
+from splsr._base.results import result
+from splsr._base.slim import Slimmable
 from splsr._core.ranks import median_of
 from splsr._models.outcomes import TYPES, Outcome
 from splsr._superpc.cohort import Cohort, as_cohort, matched_cohort
 
 
 @result
-class SuperpcFit(Result):
+class SuperpcFit(Slimmable):
     """The feature scores that `superpc_train` returns.
 
     Attributes

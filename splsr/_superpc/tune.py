@@ -59,16 +59,23 @@ class Superpc(ComponentMethod):
         unlabeled: Data = None,
         s0_perc: float | None = None,
         trained: SuperpcFit | None = None,
+        *,
+        thresholds: Any = None,
     ) -> None:
         trained = trained or superpc_train(_as_data(samples), samples.target.kind, s0_perc)
         count = parameters.integer(n_threshold, "n_threshold")
+        if thresholds is not None:
+            thresholds = parameters.number_grid(thresholds, "thresholds", 0)
+            count = len(thresholds)
         counts = np.arange(parameters.integer(n_components, "n_components")) + 1
         self.compute_fullcv = parameters.flag(compute_fullcv, "compute_fullcv")
         self.s0_perc, self.features = trained.s0_perc, trained.features
         self.requirement = samples.target.outcome().requirement
         self.floats_per_task = path_size(samples.x.values.T, count, len(counts))
         require_memory(self.floats_per_task, "this cross-validation")
-        thresholds = _threshold_grid(strengths(trained, "fit"), count, min_features, max_features)
+        if thresholds is None:
+            strength = strengths(trained, "fit")
+            thresholds = _threshold_grid(strength, count, min_features, max_features)
         self.grid = Grid(
             axes={"n_components": counts, "threshold": thresholds}, count="n_components"
         )
@@ -164,6 +171,7 @@ def superpc_cv(
     compute_fullcv: bool = True,
     compute_preval: bool = True,
     *,
+    thresholds: Any = None,
     unlabeled: Data = None,
     seed: int | None = None,
     n_core: int | None = None,
@@ -200,6 +208,8 @@ def superpc_cv(
         Whether to compute `scor`, which needs folds large enough to fit the outcome in.
     compute_preval : bool, default True
         Whether to compute `scor_preval`.
+    thresholds : sequence of float, optional
+        The thresholds to try, in place of the evenly spaced ones.
     unlabeled : dict or array-like, optional
         Features × samples without an outcome, which join in every fold's components.
     seed, n_core, progress, repeats, sample_groups : optional
@@ -237,7 +247,7 @@ def superpc_cv(
         n_fold = min(10, units) if isinstance(samples.target, Numbers) else 2
     plan = Plan("n_fold", n_fold, folds, repeats, loss, seed, n_core, progress)
     arguments = n_threshold, n_components, min_features, max_features, compute_fullcv, unlabeled
-    run = cross_validate(Superpc, samples, plan, *arguments, trained=fit)
+    run = cross_validate(Superpc, samples, plan, *arguments, trained=fit, thresholds=thresholds)
 
     found = run.extras
     by_fold = np.array([fold.statistics.T for fold in found])

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 import splsr
-from splsr._core.rpls.penalties import FusedLasso, GroupLasso, Lasso
+from splsr._core.rpls import FusedLasso, GroupLasso, Lasso
 from support import rpls_oracle as oracle
 
 P = 12

@@ -1,0 +1,1 @@
+from splsr._core.rpls.kernels import *

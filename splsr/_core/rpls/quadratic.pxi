@@ -1,4 +1,4 @@
-"""A symmetric matrix Q in compressed rows."""
+# A symmetric matrix Q in compressed rows.
 
 from libc.string cimport memset
 
@@ -20,6 +20,10 @@ cdef simd_void add_run(Py_ssize_t n, double alpha, const double* x, double* y) n
 cdef class Quadratic:
     """Wraps a symmetric `csr_array` with sorted indices and no duplicates. Read-only."""
 
+    cdef readonly Py_ssize_t size
+    cdef const Py_ssize_t[::1] starts, columns
+    cdef const double[::1] values, diagonal
+
     def __init__(self, matrix):
         if matrix.shape[0] != matrix.shape[1] or not matrix.has_canonical_format:
             raise ValueError("the matrix must be square and in canonical form")
@@ -30,6 +34,7 @@ cdef class Quadratic:
         self.diagonal = matrix.diagonal()
 
     cdef void multiply(self, const double* v, double* out) noexcept nogil:
+        # out = Q @ v
         cdef Py_ssize_t j, k, first, last, used = 0
         cdef double total
         for j in range(self.size):
@@ -51,6 +56,7 @@ cdef class Quadratic:
             out[j] = total
 
     cdef void add_row(self, Py_ssize_t j, double alpha, double* out) noexcept nogil:
+        # out += alpha * Q[j]
         cdef Py_ssize_t k, first = self.starts[j], last = self.starts[j + 1]
         if is_long_run(self, first, last):
             add_run(last - first, alpha, &self.values[first], out + self.columns[first])

@@ -1,4 +1,4 @@
-"""Penalties as exact proximal operators. Each owns scratch space, so threads cannot share one."""
+# Penalties as exact proximal operators. Each owns scratch space, so threads cannot share one.
 
 from libc.math cimport sqrt
 from libc.string cimport memcpy, memset
@@ -6,6 +6,14 @@ from libc.string cimport memcpy, memset
 from splsr._core.simd cimport simd_void
 
 import numpy as np
+
+
+cdef inline double shrink(double value, double level, bint nonneg) noexcept nogil:
+    # Soft thresholding, or its positive part.
+    cdef double above = value - level, below = value + level
+    above = above if above > 0 else 0.0
+    below = below if below < 0 else 0.0
+    return above if nonneg else above + below
 
 
 cdef simd_void shrink_all(
@@ -19,12 +27,16 @@ cdef simd_void shrink_all(
 cdef class Penalty:
     """A convex penalty P on vectors of one size, with or without the constraint v ≥ 0."""
 
+    cdef readonly Py_ssize_t size
+    cdef readonly bint nonneg
+
     def __init__(self, Py_ssize_t size, bint nonneg):
         if size < 1:
             raise ValueError("a penalty needs at least one variable")
         self.size, self.nonneg = size, nonneg
 
     cdef int prox(self, const double* a, double level, double* out) except -1 nogil:
+        # out = argmin ½‖a − v‖² + level·P(v), over v ≥ 0 with `nonneg`. `out` must not overlap `a`.
         with gil:
             raise NotImplementedError
 

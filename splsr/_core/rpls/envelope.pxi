@@ -1,8 +1,7 @@
-"""Cholesky factors of the principal submatrices of a sparse Q.
-
-Each row is stored from its first non-zero to the diagonal. The factor fills nothing outside that
-envelope, so a banded Q costs time and memory linear in its size.
-"""
+# Cholesky factors of the principal submatrices of a sparse Q.
+#
+# Each row is stored from its first non-zero to the diagonal. The factor fills nothing outside that
+# envelope, so a banded Q costs time and memory linear in its size.
 
 from libc.math cimport INFINITY, sqrt
 from libc.string cimport memset
@@ -14,16 +13,24 @@ from splsr._core.vectors cimport short_axpy, short_dot
 import numpy as np
 
 cdef enum:
-    LONG_ROW = 24  # from this length on, a call to BLAS pays
+    LONG_ENVELOPE_ROW = 24  # from this length on, a call to BLAS pays
     ROWS_PER_POLL = 256
 
 
 cdef inline double inner(Py_ssize_t n, const double* x, const double* y) noexcept nogil:
-    return dot(n, x, y) if n >= LONG_ROW else short_dot(n, x, y)
+    return dot(n, x, y) if n >= LONG_ENVELOPE_ROW else short_dot(n, x, y)
 
 
 cdef class Envelope:
     """Eliminates variables in `order`, a permutation, and stores at most `capacity` entries."""
+
+    cdef Quadratic q
+    cdef const Py_ssize_t[::1] order
+    cdef Py_ssize_t count  # the size of the support
+    cdef Py_ssize_t factored  # how many of its leading rows are factored
+    cdef Py_ssize_t[::1] members, slots, firsts, offsets
+    cdef double[::1] entries, inverse_pivots, work
+    cdef double damping
 
     def __init__(
         self, Quadratic q not None, const Py_ssize_t[::1] order, Py_ssize_t capacity, double damping
@@ -36,6 +43,8 @@ cdef class Envelope:
         self.entries = np.empty(capacity + 1)
 
     cdef double select(self, const double* v) noexcept nogil:
+        # Take the non-zeros of v as the support. Returns the multiplications that `solve` will spend
+        # on factoring, or infinity if the factor does not fit.
         cdef Py_ssize_t i, j, k, first, count = 0
         cdef double cost = 0
         for i in range(self.q.size):
@@ -74,6 +83,7 @@ cdef class Envelope:
         self.inverse_pivots[i] = 1 / sqrt(max(pivot, extra))
 
     cdef int solve(self, double* x) except -1 nogil:
+        # x[support] = solve((Q + damping·diag(Q))[support, support], x[support])
         cdef Py_ssize_t i, width
         cdef double* work = &self.work[0]
         cdef const double* row
@@ -91,7 +101,7 @@ cdef class Envelope:
             row, width = &self.entries[self.offsets[i]], i - self.firsts[i]
             value = work[i] * self.inverse_pivots[i]
             x[self.members[i]] = value
-            if width >= LONG_ROW:
+            if width >= LONG_ENVELOPE_ROW:
                 axpy(width, -value, row, work + i - width)
             else:
                 short_axpy(width, -value, row, work + i - width)

@@ -1,9 +1,8 @@
-"""The update of v in the Q-norm for the lasso: an active-set method.
-
-Sweeps of coordinate descent let variables join. Newton steps then solve the problem on the support
-exactly, dropping the variables that reach 0, so an ill-conditioned Q does not slow it down. Both
-lower the objective.
-"""
+# The update of v in the Q-norm for the lasso: an active-set method.
+#
+# Sweeps of coordinate descent let variables join. Newton steps then solve the problem on the support
+# exactly, dropping the variables that reach 0, so an ill-conditioned Q does not slow it down. Both
+# lower the objective.
 
 from libc.math cimport INFINITY, copysign, fabs
 from libc.stdlib cimport qsort
@@ -11,17 +10,10 @@ from libc.stdlib cimport qsort
 from splsr._core.blas cimport dot
 from splsr._core.columns cimport max_abs
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.rpls.alternation cimport Step
-from splsr._core.rpls.envelope cimport Envelope
-from splsr._core.rpls.penalties cimport shrink
-from splsr._core.rpls.quadratic cimport Quadratic
 
 import numpy as np
 
-from splsr._core.rpls.penalties import Lasso
 
-cdef double TOLERANCE = 1e-10  # on the optimality conditions, as a share of max|QMu|
-cdef double ROUNDING = 1e-14  # what they cannot be trusted below, as a share of max|v|
 cdef double DAMPING = 1e-10  # keeps the Newton system definite; later steps undo its bias
 cdef double SWEEP_COST = 8  # in multiplications of a factorisation, for each entry of Q
 cdef Py_ssize_t MOST_SWEEPS = 100_000

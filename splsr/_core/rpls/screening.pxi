@@ -1,21 +1,18 @@
-"""The lasso step for Q = I, in the space of the responses.
-
-While the signs s of v̂ stay the same, Mᵀv̂ = Gu − level·h, with G = M[A]ᵀM[A] over the support A
-and h = Mᵀs. Row j cannot change sign while u stays within |margin|/‖M[j]‖ of where its margin
-over the threshold was measured. So most rounds look at a few rows only, and yet every iterate is
-that of the plain algorithm.
-"""
+# The lasso step for Q = I, in the space of the responses.
+#
+# While the signs s of v̂ stay the same, Mᵀv̂ = Gu − level·h, with G = M[A]ᵀM[A] over the support A
+# and h = Mᵀs. Row j cannot change sign while u stays within |margin|/‖M[j]‖ of where its margin
+# over the threshold was measured. So most rounds look at a few rows only, and yet every iterate is
+# that of the plain algorithm.
 
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy, memset
 
 from splsr._core.blas cimport dot, gemv
-from splsr._core.rpls.alternation cimport Step
 from splsr._core.simd cimport simd_void
 
 import numpy as np
 
-from splsr._core.rpls.penalties import Lasso
 
 cdef double REACH = 8  # the radius watched, in lengths of the latest move of u
 cdef double WIDEST = 0.2  # beyond this radius, too many rows would be watched to gain anything

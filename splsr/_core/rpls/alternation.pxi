@@ -1,4 +1,4 @@
-"""One factor of regularized PLS: alternate between u and v along a path of penalty levels."""
+# One factor of regularized PLS: alternate between u and v along a path of penalty levels.
 
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy
@@ -6,15 +6,24 @@ from libc.string cimport memcpy
 from splsr._core.blas cimport dot, gemv
 from splsr._core.interrupt cimport check_interrupt
 from splsr._core.simd cimport simd_void
+from splsr._core.vectors cimport TIED
 
 import numpy as np
 
-# Whole-number data put variables exactly on the threshold, where rounding would leave this much.
-cdef double TIED = 1e-12
+# For the steps that iterate, when Q is not the identity:
+cdef double TOLERANCE = 1e-10  # on the optimality conditions, as a share of max|QMu|
+cdef double ROUNDING = 1e-14  # what they cannot be trusted below, as a share of max|v|
 
 
 cdef class Step:
     """The update of v for Q = I. Subclasses handle other Q, or save work."""
+
+    cdef Py_ssize_t p, q
+    cdef const double[::1, :] cross  # QM
+    cdef Penalty penalty
+    cdef double[::1] target  # QMu
+    cdef double[::1] v  # v̂, not normalised
+    cdef bint exact  # whether the latest v̂ met its tolerance
 
     def __init__(self, const double[::1, :] cross, Penalty penalty not None):
         if cross.shape[0] != penalty.size or cross.shape[1] == 0:
@@ -24,9 +33,11 @@ cdef class Step:
         self.target, self.v = np.zeros(self.p), np.zeros(self.p)
 
     cdef int minimise(self, double level) except -1 nogil:
+        # v = argmin ½‖Mu − v‖²_Q + level·P(v), for the u behind `target`
         return self.penalty.prox(&self.target[0], level, &self.v[0])
 
     cdef int advance(self, const double* u, double level, double* pull) except -1 nogil:
+        # One round of the algorithm: pull = MᵀQv̂ for the v̂ that u gives.
         # target = cross @ u
         gemv(c"N", self.p, self.q, 1, &self.cross[0, 0], self.p, u, 0, &self.target[0])
         self.minimise(level)
@@ -35,6 +46,7 @@ cdef class Step:
         return 0
 
     cdef double finish(self, const double* u, double level) except? -1 nogil:
+        # Leave in `v` the v̂ of the latest round, which had these arguments, and return ‖v̂‖²_Q.
         return dot(self.p, &self.v[0], &self.v[0])
 
 

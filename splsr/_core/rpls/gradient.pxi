@@ -1,4 +1,4 @@
-"""The update of v in the Q-norm for any penalty: accelerated proximal gradient with restarts."""
+# The update of v in the Q-norm for any penalty: accelerated proximal gradient with restarts.
 
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy
@@ -6,14 +6,9 @@ from libc.string cimport memcpy
 from splsr._core.blas cimport dot
 from splsr._core.columns cimport max_abs
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.rpls.alternation cimport Step
-from splsr._core.rpls.penalties cimport Penalty
-from splsr._core.rpls.quadratic cimport Quadratic
 
 import numpy as np
 
-cdef double TOLERANCE = 1e-10  # on the optimality conditions, as a share of max|QMu|
-cdef double ROUNDING = 1e-14  # what they cannot be trusted below, as a share of max|v|
 cdef Py_ssize_t MOST_ITERATIONS = 300_000  # over all the rounds at one level
 
 

@@ -1,5 +1,0 @@
-from typing import Any
-
-class Quadratic:
-    size: int
-    def __init__(self, matrix: Any) -> None: ...
