@@ -123,7 +123,7 @@ def name_ticks(axis: Axis, names: list[str], most: int = 30) -> None:
 def name_points(ax: Axes, points: Floats, names: list[str]) -> None:
     """Write a name beside each point. One that would cover another moves away, on a thin line."""
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-    width, height = ax.bbox.size / ax.figure.dpi
+    width, height = ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
     taken: list[tuple[float, float, float]] = []
     for point, name in zip(points, names, strict=True):
         x, y = (point[0] - left) / (right - left), (point[1] - bottom) / (top - bottom)

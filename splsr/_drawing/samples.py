@@ -88,7 +88,7 @@ def draw_distances(
     farthest = np.flatnonzero(beyond)[np.argsort(-excess)[:_MOST_NAMED_SAMPLES]]
     ax.margins(0.08)
     name_points(ax, distances[farthest], [names[i] for i in farthest])
-    title = f"{beyond.sum()} of {len(beyond)} samples beyond the {100 * level:g}% limits"
+    title = f"{beyond.sum()} of {len(distances)} samples beyond the {100 * level:g}% limits"
     if len(farthest) < beyond.sum():
         title += f"; the farthest {len(farthest)} named"
     ax.set(xlabel="T² (within the model)", ylabel="Q (from the model)", title=title)

@@ -263,7 +263,7 @@ class ComponentFit(Slimmable):
             training, A, projector.weights, is_scaled, new.values, level
         )
         frame = pd.DataFrame(found, new.rows, ["T2", "Q"])
-        frame["outlier"] = (found > limits).any(axis=1)
+        frame["outlier"] = (frame > limits).any(axis=1)
         frame.attrs["limits"] = {"T2": float(limits[0]), "Q": float(limits[1])}
         return frame
 

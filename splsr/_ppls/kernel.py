@@ -10,8 +10,9 @@ from splsr._base.labels import labelled, labelled_components, row_labels
 from splsr._base.memory import require_memory
 from splsr._base.results import result
 from splsr._core.ppls import centred_gram, fit_dual
+from splsr._input.containers import to_pandas
 from splsr._input.new_data import as_new_data
-from splsr._input.tables import Table, as_xy, to_pandas
+from splsr._input.tables import Table, as_xy
 from splsr._models.standardize import standardize, unit_of
 from splsr._ppls.naming import name_order
 from splsr._ppls.responses import PathFit
@@ -28,6 +29,7 @@ class KernelPLSFit(PathFit):
 
     The methods take the kernel between new samples (rows) and the training samples (columns),
     uncentred. They use all `ncomp` components, unless they are given a smaller number.
+    The model is a coefficient for each training sample, so `slim` has nothing to drop.
 
     Attributes
     ----------

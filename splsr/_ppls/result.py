@@ -62,7 +62,7 @@ class PPLSFit(PathFit, ComponentFit):
         return self.coef()
 
     def _slopes(self) -> Floats:
-        return bare_path(self.coefficients)[-1].T.copy()
+        return np.array(bare_path(self.coefficients)[-1].T)
 
     def _slope_names(self) -> Labels:
         return self.responses

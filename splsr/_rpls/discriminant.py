@@ -20,7 +20,7 @@ from splsr._tuning.targets import Categories
 
 
 @result
-class RplsdaFit(FactorFit, ScoreClassifier):
+class RplsdaFit(FactorFit, ScoreClassifier):  # type: ignore[misc]  # `plot` draws the loadings
     """A classifier on regularized PLS factors, as `rplsda` returns it.
 
     It also has the fields of `RplsFit` that describe the factors, from `K` to `cv`, with `meanx`

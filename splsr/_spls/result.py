@@ -1,6 +1,8 @@
 """What `spls` returns."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +13,10 @@ from splsr._base.results import result, selection_summary
 from splsr._drawing.paths import draw_steps
 from splsr._models.linear import LinearFit
 from splsr._models.reading import Samples
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @result
@@ -55,7 +61,7 @@ class SplsFit(LinearFit):
 
     _per_sample = ("x", "y", "weights")
 
-    def plot(self, yvar: Any = 0, ax: Any = None) -> Any:
+    def plot(self, yvar: Any = 0, ax: Axes | None = None) -> Axes | Figure:
         """Draw each selected variable's coefficient against the number of steps.
 
         Parameters
