@@ -9,7 +9,8 @@ from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
 from splsr._base.errors import counted
 from splsr._base.labels import labelled
-from splsr._base.results import Result, result
+from splsr._base.results import result
+from splsr._base.slim import Slimmable
 from splsr._input.new_data import as_new_data
 from splsr._input.tables import Table, as_table
 from splsr._ppls.knots import KnotRule
@@ -20,7 +21,7 @@ _HIGHEST_DEGREE = 20
 
 
 @result
-class SplineBasis(Result):
+class SplineBasis(Slimmable):
     """What `X2s` returns.
 
     Attributes
@@ -37,16 +38,20 @@ class SplineBasis(Result):
     Ztest: Labelled
     sizeZ: Indices
 
+    _per_sample = ("Z", "Ztest")
+
     @property
     def blocks(self) -> Indices:
         """The variable of each column of `Z`, as `penalized_pls` takes it."""
         return np.repeat(np.arange(len(self.sizeZ)), self.sizeZ)
 
     def _summary(self) -> list[str]:
-        return [
-            f"{counted(self.Z.shape[1], 'B-spline')} of {counted(len(self.sizeZ), 'variable')}",
-            f"Z has {counted(len(self.Z), 'row')}, Ztest {len(self.Ztest)}",
+        lines = [
+            f"{counted(len(self.blocks), 'B-spline')} of {counted(len(self.sizeZ), 'variable')}"
         ]
+        if self.Z is not None:
+            lines.append(f"Z has {counted(len(self.Z), 'row')}, Ztest {len(self.Ztest)}")
+        return lines
 
 
 def as_knot_rule(x: Table, degree: Any, degree_name: str, nknot: Any, reduce: Any) -> KnotRule:

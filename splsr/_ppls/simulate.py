@@ -5,14 +5,15 @@ import numpy as np
 from splsr._base import parameters
 from splsr._base.arrays import Data, Floats
 from splsr._base.memory import require_memory
-from splsr._base.results import Result, result
+from splsr._base.results import result
+from splsr._base.slim import Slimmable
 from splsr._runtime.rng import stream
 
 _ACTIVE = 5
 
 
 @result
-class PPLSSimulation(Result):
+class PPLSSimulation(Slimmable):
     """What `sim_data_ppls` returns.
 
     Attributes
@@ -35,7 +36,11 @@ class PPLSSimulation(Result):
     a: Floats
     b: Floats
 
+    _per_sample = ("Xtrain", "ytrain", "Xtest", "ytest")
+
     def _summary(self) -> list[str]:
+        if self.Xtrain is None:
+            return [f"An additive simulation without its samples: sigma = {self.sigma:.4g}"]
         n, p = self.Xtrain.shape
         return [
             f"Simulated additive data: {p} variables, of which the first {_ACTIVE} matter",
