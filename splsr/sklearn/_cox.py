@@ -62,6 +62,7 @@ class SPLSCoxSurvivalCV(_SplsCox, TunedEstimator):
         The numbers of components and the thresholds to try. By default a grid for the data's size.
     cv, repeats, loss, rule, random_state, n_core : optional
         As in `SPLSRegressorCV`, with the losses of `splsr.cv_spls_cox`.
+        By default there are 10 folds, or fewer for under 30 samples.
     scale_x : bool
         As in `splsr.spls_cox`.
 
@@ -77,5 +78,11 @@ class SPLSCoxSurvivalCV(_SplsCox, TunedEstimator):
 
     K: Any = None
     eta: Any = None
+    _: KW_ONLY
+    cv: Any = None
 
     _method, _tune = "spls_cox", staticmethod(cv_spls_cox)
+
+    def _default_grid(self, n: int, p: int, given: dict[str, Any]) -> dict[str, Any]:
+        # Concordance needs pairs within a fold.
+        return super()._default_grid(n, p, given) | {"fold": min(max(n // 3, 2), 10)}

@@ -36,8 +36,9 @@ class TunedEstimator(Estimator):
         return x, y
 
     def _default_grid(self, n: int, p: int, given: dict[str, Any]) -> dict[str, Any]:
-        is_count = isinstance(self.cv, Integral) and int(self.cv) > 1
-        n_train = n - math.ceil(n / (self.cv if is_count else 2))
+        count = 10 if self.cv is None else self.cv
+        # What a splitter leaves to train on is not known yet.
+        n_train = n - math.ceil(n / (max(int(count), 2) if isinstance(count, Integral) else 2))
         return Method.kinds[self._method].defaults(n_train, p, given)
 
     def _fit_model(self, x: Data, y: Any, **by_sample: Data) -> Any:

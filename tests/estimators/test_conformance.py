@@ -48,9 +48,19 @@ KINDS = [getattr(estimators, name) for name in estimators.__all__ if "Survival" 
 each_kind = pytest.mark.parametrize("kind", [*KINDS, SuperPC, SuperPCCV, Cox, CoxCV])
 
 
+def quick(kind):
+    """The checks fit each estimator about a hundred times."""
+    estimator = kind()
+    if "RPLS" in kind.__name__ or "ClassifierCV" in kind.__name__:
+        estimator.set_params(cv=2, n_core=1)
+    if "RPLS" in kind.__name__:
+        estimator.set_params(fraction=0.2)
+    return estimator
+
+
 @each_kind
 def test_passes_every_check(kind, subtests):
-    for estimator, check in estimator_checks_generator(kind()):
+    for estimator, check in estimator_checks_generator(quick(kind)):
         name = check.func.__name__
         if name != "check_array_api_input":  # runs only if SciPy was imported in a special mode
             with subtests.test(name):
@@ -69,4 +79,4 @@ def test_passes_every_check(kind, subtests):
 )
 @pytest.mark.filterwarnings("ignore:X (has|does not have valid) feature names")
 def test_passes_the_checks_of_names(kind, check):
-    getattr(estimator_checks, check)(kind.__name__, kind())
+    getattr(estimator_checks, check)(kind.__name__, quick(kind))

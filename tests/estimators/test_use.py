@@ -13,6 +13,7 @@ from sklearn.linear_model import Ridge
 from sklearn.metrics import average_precision_score
 from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, cross_validate
 from sklearn.pipeline import make_pipeline
+from sksurv.linear_model import CoxPHSurvivalAnalysis
 
 import splsr
 from splsr import sklearn as estimators
@@ -147,6 +148,7 @@ SEARCHES = {
     ),
     "RPLSRegressor": (FRACTIONS, ONE, partial(splsr.cv_rpls, X, ONE, 4)),
     "RPLSClassifier": (FRACTIONS, LABELS, partial(splsr.cv_rplsda, X, LABELS, 4)),
+    "SPLSCoxSurvival": (GRID, SURVIVAL, partial(splsr.cv_spls_cox, X, SURVIVAL.f1, SURVIVAL.f0, 4)),
     "SuperPCRegressor": ({}, ONE, partial(superpc_search, "regression", {"y": ONE})),
     "SuperPCSurvival": ({}, SURVIVAL, partial(superpc_search, "survival", TIMES)),
 }
@@ -257,6 +259,19 @@ def test_survival_takes_each_form_of_y():
     frame = pd.DataFrame({"status": SURVIVAL.f0.astype(int), "time": SURVIVAL.f1})
     for y in frame, frame.iloc[:, ::-1], splsr.Surv(frame.time, frame.status):
         np.testing.assert_array_equal(estimators.SuperPCSurvival().fit(X, y).coef_, right)
+
+
+@pytest.mark.parametrize("name", ["SPLSCoxSurvival", "SuperPCSurvival"])
+def test_survival_curves_are_scikit_survivals_on_the_scores(name):
+    y = np.rec.fromarrays([SURVIVAL.f0, np.exp(np.random.default_rng(0).normal(-ONE / 8))])
+    model = getattr(estimators, name)().fit(X, y)
+    scores, times = model.transform(X), np.quantile(y.f1, [0.2, 0.5, 1])
+    peer = CoxPHSurvivalAnalysis(tol=1e-14).fit(scores, y)
+    expected = peer.predict_survival_function(scores, return_array=True)
+    np.testing.assert_allclose(model.predict_survival_function(X, True), expected, atol=1e-6)
+    curve = model.slim().predict_survival_function(X)[4]
+    np.testing.assert_allclose(curve(times), peer.predict_survival_function(scores)[4](times), 1e-5)
+    assert curve(0) == 1
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
