@@ -6,12 +6,14 @@ import numpy as np
 
 from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Labelled
+from splsr._base.errors import listed
+from splsr._base.labels import take
 from splsr._base.memory import require_memory
 from splsr._base.results import result
 from splsr._base.slim import kept
 from splsr._input.classes import Classes, as_x_classes
 from splsr._input.tables import Table
-from splsr._input.weights import as_prior
+from splsr._input.weights import as_prior, as_weights
 from splsr._models.classifier import ScoreClassifier, training_labels
 from splsr._models.lda import LinearClassifier, fit_lda
 from splsr._models.logistic import fit_logistic
@@ -101,6 +103,27 @@ class SplsdaFit(ScoreClassifier):
         return self._report("Sparse PLS discriminant analysis", settings)
 
 
+def _weighted_classes(
+    x: Table, classes: Classes, weights: Floats, prior: Floats | None
+) -> tuple[Table, Classes, Floats, Floats | None]:
+    """Leave out the classes that have no weight, and their rows."""
+    present = np.bincount(classes.codes, weights) > 0
+    if present.all():
+        return x, classes, weights, prior
+    if present.sum() < 2:
+        raise ValueError(
+            f"weights leaves only one class, {listed(classes.levels[present])}, but two are needed"
+        )
+    rows = np.flatnonzero(present[classes.codes])
+    codes = np.cumsum(present, dtype=np.intp)[classes.codes[rows]] - 1
+    return (
+        Table(x.values[rows], take(x.rows, rows), x.columns, x.is_vector),
+        Classes(codes, classes.levels[present], take(classes.rows, rows)),
+        weights[rows],
+        None if prior is None else prior[present] / prior[present].sum(),
+    )
+
+
 def splsda(
     x: Data,
     y: Data,
@@ -113,6 +136,7 @@ def splsda(
     fit: str = "simpls",
     eps: float = 1e-4,
     maxstep: int = 100,
+    weights: Data = None,
     prior: Data = None,
 ) -> SplsdaFit:
     """Classify on the scores of a sparse PLS regression of the class indicators.
@@ -135,6 +159,9 @@ def splsda(
         Whether to divide each variable by its standard deviation.
     fit, eps, maxstep : optional
         Passed on to `spls`.
+    weights : array-like of shape (n,), optional
+        How many times each row counts: a whole number equals repeating it, and 0 dropping it. A
+        class without any weight is left out of the fit, with its rows.
     prior : "equal", sequence or mapping, optional
         Each class's share of the samples to be classified; by default its share of the training
         samples. It shifts the log odds, and changes neither the selection nor the components.
@@ -169,13 +196,18 @@ def splsda(
         kappa=kappa, select="simpls", fit=fit, scale_x=scale_x, eps=eps, maxstep=maxstep
     )
     shares = as_prior(prior, classes.levels)
+    counts = as_weights(weights, table)
+    if counts is not None:
+        table, classes, counts, shares = _weighted_classes(table, classes, counts, shares)
     coded = indicators(classes)
     names = None if table.columns is None else classes.levels[-coded.shape[1] :]
-    regression = fit_tables(table, Table(coded, table.rows, names), K, eta, settings)
+    regression = fit_tables(table, Table(coded, table.rows, names), K, eta, settings, counts)
     scores = np.asarray(regression.transform())
     return SplsdaFit(
         spls_fit=regression,
-        class_fit=CLASSIFIERS[classifier](scores, classes.codes, len(classes.levels), None, shares),
+        class_fit=CLASSIFIERS[classifier](
+            scores, classes.codes, len(classes.levels), counts, shares
+        ),
         prior=shares,
         classifier=classifier,
         K=regression.K,

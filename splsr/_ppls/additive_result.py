@@ -15,6 +15,7 @@ from splsr._base.slim import kept
 from splsr._drawing.effects import Effect, check_panel_count, draw_effects
 from splsr._drawing.names import names_or_numbers
 from splsr._input.new_data import as_new_data
+from splsr._input.slips import warn_of_another_scale
 from splsr._input.tables import Table
 from splsr._ppls.basis import basis_labels
 from splsr._ppls.knots import SplineKnots
@@ -221,10 +222,15 @@ class PPLSSplinesFit(PathFit):
         return found
 
     def _centred_basis(self, newx: Data) -> Table:
-        new = as_new_data(newx, "newx", row_labels(self.lambda_), len(self.lambda_))
-        basis = self.layout.expand(new.values)
+        names, used = row_labels(self.lambda_), self._used(self.ncomp - 1)
+        new = as_new_data(newx, "newx", names, len(self.lambda_), used)
+        low, high = self.layout.low, self.layout.high
+        warn_of_another_scale(new.values, (low + high)[used] / 2, (high - low)[used] / 4)
+        values = np.tile(low, (len(new.values), 1))  # any value will do for the unused variables
+        values[:, used] = new.values
+        basis = self.layout.expand(values)
         basis -= self.linear.meanx
-        return Table(basis, new.rows, new.columns)
+        return Table(basis, new.rows, names)
 
     def _used(self, position: int) -> Indices:
         used = bare_path(self.linear.coefficients)[position].any(axis=0)

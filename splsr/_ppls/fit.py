@@ -90,7 +90,7 @@ def penalized_pls(
     if not parameters.flag(select, "select"):
         block_numbers = None
     elif block_numbers is None:
-        block_numbers = np.arange(p)
+        block_numbers = np.arange(p, dtype=np.intp)
     count = min(p, n - 1) if ncomp is None else component_count(ncomp, "ncomp", n, p)
     weights, lambda_ = as_weights(weights, x), parameters.number(lambda_, "lambda_", 0)
     method = as_method(count, kernel, scale, block_numbers, weights)

@@ -178,7 +178,10 @@ def kernel_pls(gram: Data, y: Data, ncomp: int) -> KernelPLSFit:
     require_memory(5 * n * n, "centring gram")
     unit = unit_of(kernel.values)
     scaled = np.divide(symmetrised(kernel.values, "gram"), unit, order="F")
-    centred, size = centred_gram(scaled, np.arange(n)), float(np.linalg.norm(scaled)) or 1.0
+    centred, size = (
+        centred_gram(scaled, np.arange(n, dtype=np.intp)),
+        float(np.linalg.norm(scaled)) or 1.0,
+    )
     targets = standardize(responses.values, False)
     centred_y, y_basis = fewer_responses(targets.values)
     coarseness = _coarseness(gram)

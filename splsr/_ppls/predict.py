@@ -5,7 +5,8 @@ import numpy as np
 from splsr._base.arrays import Data, Floats, Labelled
 from splsr._base.errors import counted
 from splsr._base.labels import by_component
-from splsr._base.results import Result, result
+from splsr._base.results import result
+from splsr._base.slim import Slimmable
 from splsr._input.new_data import as_new_data
 from splsr._input.tables import Table, as_vector, check_paired
 from splsr._ppls.responses import public_path
@@ -13,7 +14,7 @@ from splsr._ppls.result import PPLSFit
 
 
 @result
-class PPLSPrediction(Result):
+class PPLSPrediction(Slimmable):
     """What `new_penalized_pls` returns.
 
     Attributes
@@ -27,9 +28,13 @@ class PPLSPrediction(Result):
     ypred: Labelled
     mse: Labelled
 
+    _per_sample = ("ypred",)
+
     def _summary(self) -> list[str]:
-        shape = self.ypred.shape
-        lines = [f"Predictions of {counted(shape[0], 'sample')}, for ncomp up to {shape[-1]}"]
+        lines = ["Predictions, of which only the errors were kept"]
+        if self.ypred is not None:
+            shape = self.ypred.shape
+            lines = [f"Predictions of {counted(shape[0], 'sample')}, for ncomp up to {shape[-1]}"]
         if self.mse is not None:
             mse = np.asarray(self.mse)
             lines.append(f"least mse {mse.min():.4g}, at ncomp = {mse.argmin() + 1}")

@@ -137,3 +137,12 @@ def test_simulated_training_and_test_data_share_one_function():
         assert_close(y, x[:, 0] + np.sin(3 * x[:, 1]))
     with pytest.raises(ValueError, match="a must hold 5"):
         splsr.sim_data_ppls(30, 20, 1, 5, a=[1, 2])
+
+
+def test_new_samples_need_only_the_variables_in_the_model():
+    x = np.random.default_rng(1).uniform(size=(40, 5))
+    fit = splsr.ppls_splines(x, np.sin(6 * x[:, 2]), 1, 1, select=True)
+    assert fit.selected == [2]
+    np.testing.assert_array_equal(fit.predict(x * [np.nan, 1, 1, np.nan, 1]), fit.predict(x))
+    with pytest.warns(splsr.SplsrWarning, match="another scale"):
+        fit.predict(100 * x)
