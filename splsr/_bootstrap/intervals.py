@@ -5,31 +5,16 @@ from typing import Any
 import numpy as np
 
 from splsr._base import parameters
-from splsr._base.arrays import Indices, Labelled
+from splsr._base.arrays import Labelled
 from splsr._base.labels import labelled_like
-from splsr._base.memory import require_memory
 from splsr._base.slim import kept
 from splsr._bootstrap.resampling import percentile_limits
 from splsr._bootstrap.result import SplsCI
-from splsr._models.reading import Samples
 from splsr._runtime.rng import stream
 from splsr._runtime.tasks import Workers
 from splsr._spls.result import SplsFit
 from splsr._spls.settings import FITS
 from splsr._tuning.grids import component_count
-
-
-def _repeated_rows(training: Samples) -> Indices | slice:
-    """Each row as often as its weight says."""
-    if training.weights is None:
-        return slice(None)
-    if (training.weights % 1).any():
-        raise ValueError(
-            "ci_spls resamples rows, so the fit's weights must be whole numbers of rows: "
-            "round them, or fit without them"
-        )
-    require_memory(training.weights.sum() * (1 + training.y.shape[1]), "repeating weighted rows")
-    return np.repeat(np.arange(len(training.x)), training.weights.astype(np.intp))
 
 
 def ci_spls(
@@ -101,18 +86,16 @@ def ci_spls(
     B, plot_it = parameters.integer(B, "B"), parameters.flag(plot_it, "plot_it")
     parameters.choice(plot_fix, "plot_fix", ("y", "x"))
     training = kept(object._training(), "ci_spls")
-    K = component_count(object.K if K is None else K, "K", *training.x.shape)
+    K = object.K if K is None else component_count(K, "K", *training.x.shape)
     nipals = parameters.choice(object.fit if fit is None else fit, "fit", FITS) != "simpls"
     source, workers = stream(seed), Workers(n_core, progress)
 
-    A, rows = object.A, _repeated_rows(training)
-    y = training.y[rows]
+    A, y = object.A, training.y
     lower, upper = np.zeros((2, len(object.meanx), y.shape[1]))
     if len(A):
-        x, components = training.x[:, A][rows], min(K, len(A))
-        weights = None if object.weights is None else np.asarray(object.weights)
+        x, components = training.x[:, A], min(K, len(A))
         lower[A], upper[A] = percentile_limits(
-            x, y, weights, components, nipals, coverage, B, source, workers
+            x, y, training.weights, components, nipals, coverage, B, source, workers
         )
     intervals = SplsCI(
         betahat=object.betahat.copy(),
