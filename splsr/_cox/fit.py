@@ -68,7 +68,7 @@ def spls_cox(
     """
     settings, eta = Settings(scale_x=scale_x), parameters.number(eta, "eta", 0, 1, "[)")
     table, y = as_x_survival(x, time, status)
-    outcome = Survival(np.arange(len(y)), y.time, y.status)
+    outcome = Survival(np.arange(len(y), dtype=np.intp), y.time, y.status)
     if not outcome.informative:
         raise ValueError(f"a Cox model needs {outcome.requirement}")
     residuals = deviance_residuals(y.time, y.status)
@@ -76,7 +76,8 @@ def spls_cox(
     scores = np.asarray(pls.transform())
     coef = np.zeros(scores.shape[1])
     if len(coef):
-        (coef,), (settled,) = fit_hazards(outcome, residuals, scores.T[None], np.array([len(coef)]))
+        widths = np.array([len(coef)], np.intp)
+        (coef,), (settled,) = fit_hazards(outcome, residuals, scores.T[None], widths)
         if not settled:
             warn(
                 "the Cox fit did not converge: the scores put the training events in (nearly) "

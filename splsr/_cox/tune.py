@@ -70,12 +70,15 @@ class SplsCox(PathMethod):
         steps, found = grid.axes["K"] - 1, self.scores(prepared, problems, grid, n_threads)
         for problem, paths in zip(problems, found, strict=True):
             known = problem.target.take(problem.split.train)
-            scores = paths.values.take(steps, 1).reshape(grid.size, *paths.values.shape[2:])
-            widths = paths.components[:, steps].ravel().astype(np.intp)
+            n_eta, n_steps = paths.components.shape
+            scores = paths.values.reshape(n_eta * n_steps, *paths.values.shape[2:])
+            widths = np.zeros((n_eta, n_steps), np.intp)  # the steps outside the grid stay empty
+            widths[:, steps] = paths.components[:, steps]
             residuals = deviance_residuals(known.time, known.status)
-            coef, _ = fit_hazards(known.outcome(), residuals, scores, widths)
+            coef, _ = fit_hazards(known.outcome(), residuals, scores, widths.ravel())
             risks = coef[:, None, :] @ scores[:, :, len(known) :]
-            yield HeldOut(risks.swapaxes(1, 2), paths.sizes[:, steps])
+            risks = risks.reshape(n_eta, n_steps, -1)[:, steps].reshape(grid.size, -1, 1)
+            yield HeldOut(risks, paths.sizes[:, steps])
 
     def fit_samples(self, samples: Samples, setting: dict[str, Any]) -> Any:
         return spls_cox(samples.given_x, *samples.target.values.T, **self.options, **setting)

@@ -167,7 +167,8 @@ def _two_columns(y: Data, name: str) -> list[Any]:
         return list(array.T)
     raise ValueError(
         f"{name} must be a survival outcome: splsr.Surv(time, status), or a structured array or "
-        "a data frame of two fields, the time and whether the event happened"
+        "a data frame of two fields: first whether the event happened and then the time, or the "
+        "other way round"
     )
 
 

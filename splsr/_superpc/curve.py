@@ -138,7 +138,7 @@ def superpc_lrtest_curv(
     n_components = min(n_components, *basis.shape)
     require_memory(path_size(x, len(thresholds), n_components), "this curve")
     counts = p - np.searchsorted(ranked, thresholds, "left")
-    training, others = np.split(np.arange(x.shape[1]), [n_basis])
+    training, others = np.split(np.arange(x.shape[1], dtype=np.intp), [n_basis])
     path = component_path(x, strength[kept], counts, training, others, n_components)
     statistics, n_unsettled = fitting.nested_statistics(
         test.outcome, np.nan_to_num(path[:, :, n_basis:]), fitting.CURVE_ITERATIONS, n_components

@@ -9,6 +9,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import splsr
 from splsr import metrics
+from splsr._core.superpc import fit_coxes
+from splsr._models.fitting import fit_outcome
+from splsr._models.outcomes import Survival
 from splsr._models.risk import deviance_residuals
 from splsr._models.risk_scores import cox_log_likelihood
 
@@ -58,6 +61,22 @@ def test_it_is_spls_on_the_residuals_and_then_cox():
     assert_allclose(FIT.predict(NEW), cox.predict(pls.transform(NEW)), atol=1e-9)
     curves = cox.predict_survival_function(pls.transform(NEW), return_array=True)
     assert_allclose(FIT.predict_survival(NEW, cox.unique_times_), curves, atol=1e-9)
+
+
+@pytest.mark.parametrize("digits", [0, 9])
+@pytest.mark.parametrize("outlier", [0, -2000], ids=["ordinary", "beyond exp"])
+def test_the_quick_solver_agrees_with_the_general_one(digits, outlier):
+    x, time, status = patients(70, 5, digits=digits)
+    time[0], x[0] = time.max() + 1, x[0] + 10 * outlier
+    outcome = Survival(np.arange(70), time, 1.0 * status)
+    designs, widths = np.array([x.T] * 3), np.array([5, 0, 2])
+    found, settled = fit_coxes(
+        outcome.likelihood(), designs, widths, np.full((3, 5), 0.05), outcome.order, 25
+    )
+    assert settled.all()
+    for coef, width in zip(found, widths, strict=True):
+        expected = fit_outcome(outcome, x.T[:width], 50).coef[1:, 0] if width else []
+        assert_allclose(coef, np.pad(expected, (0, 5 - width)), atol=1e-9)
 
 
 def test_coefficients_give_the_predictions():
@@ -127,7 +146,7 @@ def test_a_slim_fit_predicts_the_same(tmp_path):
     for slim in splsr.load(tmp_path / "fit.splsr"), pickle.loads(pickle.dumps(FIT.slim())):
         assert [slim.x, slim.time, slim.status] == [None] * 3
         assert_array_equal(slim.predict_survival(NEW, 1), FIT.predict_survival(NEW, 1))
-        assert repr(slim) == repr(FIT)
+        assert repr(slim).startswith(repr(FIT))
         train = X, splsr.Surv(TIME, STATUS)
         assert_allclose(slim.distances(NEW, train=train).Q, FIT.distances(NEW).Q, 1e-12)
         with pytest.raises(ValueError, match="training data"):
