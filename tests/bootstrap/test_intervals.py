@@ -67,7 +67,7 @@ def test_one_selected_variable_gives_the_interval_of_its_slope(K):
     splsr.set_seed(1)
     resamples = splsr.sample(40, 2000, replace=True).reshape(50, 40)
     slopes = [np.polyfit(fit.x[rows, j], fit.y[rows], 1)[0] for rows in resamples]
-    assert_allclose(ci.cibeta[0], [np.quantile(slopes, [0.025, 0.975])])
+    assert_allclose(ci.cibeta[0], [np.quantile(slopes, [0.025, 0.975])], rtol=1e-10)
     assert ci.lbmat.shape == (10,)
     assert np.flatnonzero(ci.lbmat).tolist() == [j]
 

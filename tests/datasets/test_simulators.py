@@ -67,14 +67,14 @@ def test_a_seed_fixes_the_draw_whatever_the_test_size(make, n_relevant):
 def test_chun_keles_has_three_blocks():
     data = large(datasets.make_chun_keles, p=6, n_spurious=2, noise_to_signal=0.2)
     assert_covariance(data.x, 25 * np.kron(np.eye(3), np.ones((2, 2))) + np.eye(6))
-    assert_allclose(data.coef, np.array([3, 3, -4, -4, 0, 0]) * 25 / 51)
-    assert data.noise_sd == pytest.approx(5)
+    assert_allclose(data.coef, np.array([3, 3, -4, -4, 0, 0]) * 25 / 51, rtol=1e-10)
+    assert data.noise_sd == pytest.approx(5, 1e-10)
     assert (data.y - data.x @ data.coef).var() == pytest.approx(25 + 625 / 51, rel=2 * FIVE_SE)
 
 
 def test_allen_snr_is_a_ratio_of_variances():
     data = large(datasets.make_allen_univariate, p=40, n_relevant=30, snr=5)
-    assert data.noise_sd**2 == pytest.approx(125)
+    assert data.noise_sd**2 == pytest.approx(125, 1e-10)
     assert data.y.var() == pytest.approx(750, rel=2 * FIVE_SE)
 
 
@@ -100,7 +100,7 @@ def test_subtype_means(scenario, quarter_means, noise_sd):
     for column, expected in quarter_means.items():
         assert_allclose(means[:, column], expected, atol=2.5 * FIVE_SE)
     assert (data.y - data.x @ data.coef).std() == pytest.approx(noise_sd, rel=FIVE_SE)
-    assert data.coef.sum() == pytest.approx(8.4 if scenario == 4 else 2)
+    assert data.coef.sum() == pytest.approx(8.4 if scenario == 4 else 2, 1e-10)
 
 
 def test_pathways_are_independent_blocks():
@@ -128,7 +128,7 @@ def test_zhang_clusters():
 
 def test_zhang_errors_in_predictors_shrink_the_coefficients():
     data = large(datasets.make_zhang, 4, p=30)
-    assert_allclose(data.coef, np.repeat([1, -1, 2, -2, 1, 1], 5) / 11)
+    assert_allclose(data.coef, np.repeat([1, -1, 2, -2, 1, 1], 5) / 11, rtol=1e-10)
     assert (data.y - data.x @ data.coef).var() == pytest.approx(17 / 11, rel=2 * FIVE_SE)
 
 

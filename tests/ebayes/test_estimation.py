@@ -35,7 +35,7 @@ def test_weight_solves_the_score_equation(prior, signals):
 
 @priors
 def test_weight_stops_at_its_bounds(prior):
-    assert splsr.tfromx(np.zeros(50), prior=prior) == pytest.approx(np.sqrt(2 * np.log(50)))
+    assert splsr.tfromx(np.zeros(50), prior=prior) == pytest.approx(np.sqrt(2 * np.log(50)), 1e-10)
     assert splsr.wfromx(np.full(50, 9.0), prior=prior) == 1
     assert splsr.wfromx(0.1, prior=prior) == 1
 
@@ -65,7 +65,7 @@ def test_wandafromx_maximises_the_exact_likelihood(outlier):
 
 
 def test_wandafromx_with_an_enormous_value_takes_the_heaviest_tail():
-    assert splsr.wandafromx(np.r_[sparse_sample(100, 5), 1e150]).a == pytest.approx(0.04)
+    assert splsr.wandafromx(np.r_[sparse_sample(100, 5), 1e150]).a == pytest.approx(0.04, 1e-10)
 
 
 def test_estimated_a_is_used_throughout():
@@ -100,9 +100,9 @@ def test_one_sdev_for_each_value():
 def test_verbose_reports_both_scales():
     x = 4 * sparse_sample(200, 15)
     fit = splsr.ebayesthresh(x, "cauchy", verbose=True)
-    assert fit.sdev == pytest.approx(1.4826 * np.median(abs(x)))
-    assert_allclose(fit.x * fit.sdev, x)
-    assert fit.threshold_sdevscale == pytest.approx(splsr.tfromw(fit.w, prior="cauchy"))
+    assert fit.sdev == pytest.approx(1.4826 * np.median(abs(x)), 1e-10)
+    assert_allclose(fit.x * fit.sdev, x, rtol=1e-10)
+    assert fit.threshold_sdevscale == pytest.approx(splsr.tfromw(fit.w, prior="cauchy"), 1e-10)
     assert_array_equal(fit.muhat != 0, abs(x) > fit.threshold_origscale)
     assert fit.a is None
     assert f"keeps {np.count_nonzero(fit.muhat)}" in repr(fit)

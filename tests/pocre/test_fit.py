@@ -27,7 +27,7 @@ def test_agrees_with_explicit_deflation(ptype, n, p, q, lambda_):
     fit = splsr.pocre(y, x, lambda_, maxvar=45, maxcmp=6, ptype=ptype, gamma=2.5)
     fitted, used, count = oracle.fitted_values(y, x, lambda_, ptype, 45, 6, gamma=2.5)
     assert (fit.nCmp, fit.selected) == (count, used.tolist())
-    assert_allclose(x @ fit.beta + fit.mu, fitted.reshape(y.shape), atol=1e-8)
+    assert_allclose(x @ fit.beta + fit.mu, fitted.reshape(y.shape), atol=1e-10)
 
 
 @pytest.mark.parametrize("q", [None, 3])
@@ -48,7 +48,7 @@ def test_fields_follow_their_definitions():
     assert_allclose(fit.vartheta.T, np.linalg.lstsq(scores, y)[0], atol=1e-12)
     deflated = x - fit.xShift - scores[:, :3] @ fit.theta[:, :3].T
     assert_allclose(deflated @ fit.omega[:, 3], scores[:, 3], atol=1e-12)
-    assert_allclose(np.linalg.norm(fit.omega, axis=0), 1)
+    assert_allclose(np.linalg.norm(fit.omega, axis=0), 1, rtol=1e-10)
     assert_allclose(splsr.predict(fit, x), x @ fit.raw_coef + fit.intercept, atol=1e-12)
     assert_allclose(fit.predict(x[:, fit.A]), fit.predict(), atol=1e-12)
     assert_array_equal(splsr.coef(fit), fit.varpi @ fit.vartheta.T)
@@ -69,7 +69,7 @@ def test_an_empty_model_predicts_the_mean(q):
     y, x = regression_data(30, 40, q)
     fit = splsr.pocre(y, pd.DataFrame(x).add_prefix("g"), 50, pval=q is None)
     assert (fit.nCmp, fit.nzBeta, fit.selected, fit.bSparse) == (0, 0, [], True)
-    assert_allclose(fit.predict(x), np.zeros_like(y) + y.mean(axis=0))
+    assert_allclose(fit.predict(x), np.zeros_like(y) + y.mean(axis=0), rtol=1e-10)
     assert fit.transform(x).shape == (30, 0)
 
 
@@ -83,10 +83,10 @@ def test_p_values_agree_with_statsmodels(x_nop):
     def p_values(columns):
         return sm.OLS(y, np.c_[np.ones(80), covariates, scores[:, columns]]).fit().pvalues
 
-    assert_allclose(fit.pvalue, p_values(slice(4))[-4:], rtol=1e-8)
-    assert_allclose(fit.seqpv, [p_values(slice(j + 1))[-1] for j in range(4)], rtol=1e-8)
-    assert_allclose(fit.indpv, [p_values([j])[-1] for j in range(4)], rtol=1e-8)
-    assert fit.loglik == pytest.approx(sm.OLS(y, sm.add_constant(x[:, fit.A])).fit().llf)
+    assert_allclose(fit.pvalue, p_values(slice(4))[-4:], rtol=1e-10)
+    assert_allclose(fit.seqpv, [p_values(slice(j + 1))[-1] for j in range(4)], rtol=1e-10)
+    assert_allclose(fit.indpv, [p_values([j])[-1] for j in range(4)], rtol=1e-10)
+    assert fit.loglik == pytest.approx(sm.OLS(y, sm.add_constant(x[:, fit.A])).fit().llf, 1e-10)
     assert fit.effp == len(fit.A) + 1
 
 
@@ -115,13 +115,13 @@ def test_shapes_and_labels(q):
     pd.testing.assert_frame_equal(
         pd.DataFrame(predicted), pd.DataFrame(named * 0 + plain.predict())
     )
-    assert_allclose(frame @ fit.raw_coef + fit.intercept, predicted)
+    assert_allclose(frame @ fit.raw_coef + fit.intercept, predicted, rtol=1e-10)
 
 
 def test_covariates_by_name():
     y, x = regression_data(60, 50)
     by_name = splsr.pocre(y, pd.DataFrame(x).add_prefix("g"), x_nop="g1", pval=True)
-    assert_allclose(by_name.pvalue, splsr.pocre(y, x, x_nop=1, pval=True).pvalue)
+    assert_allclose(by_name.pvalue, splsr.pocre(y, x, x_nop=1, pval=True).pvalue, rtol=1e-10)
 
 
 def test_an_unsettled_direction_warns():

@@ -14,7 +14,7 @@ from support.pocre_oracle import regression_data
 def test_the_path_runs_from_too_dense_to_empty(q):
     y, x = regression_data(50, 150, q)
     path = pickle.loads(pickle.dumps(splsr.pocrepath(y, x)))
-    assert_allclose(np.diff(path.lambda_), 0.1)
+    assert_allclose(np.diff(path.lambda_), 0.1, rtol=1e-10)
     assert [fit.bSparse for fit in path] == [False] + [True] * (len(path) - 1)
     assert [fit.nCmp == 0 for fit in path[1:]] == [False] * (len(path) - 2) + [True]
     for fit in path:
@@ -48,8 +48,8 @@ def test_selectmodel_minimises_its_criterion(msc):
         return model.bic + 2 * weight * np.log(comb(p + 1, k))
 
     best = splsr.selectmodel(path, msc)
-    assert best.vmsc == pytest.approx(criterion(best))
-    assert best.vmsc == pytest.approx(min(criterion(fit) for fit in path if fit.bSparse))
+    assert best.vmsc == pytest.approx(criterion(best), 1e-10)
+    assert best.vmsc == pytest.approx(min(criterion(fit) for fit in path if fit.bSparse), 1e-10)
     assert best.lambda_ > path.lambda_[0]  # R always returns the first
 
 

@@ -27,7 +27,7 @@ def test_permuting_and_shifting(seed, ptype, q):
     rows, columns = generator.permutation(40), generator.permutation(70)
     moved = x[rows][:, columns] + generator.normal(0, 100, 70)
     expected = splsr.pocre(y, x, 0.9, ptype=ptype).beta[columns]
-    assert_allclose(splsr.pocre(y[rows] + 7, moved, 0.9, ptype=ptype).beta, expected, atol=1e-8)
+    assert_allclose(splsr.pocre(y[rows] + 7, moved, 0.9, ptype=ptype).beta, expected, atol=1e-10)
 
 
 @penalties
@@ -37,9 +37,11 @@ def test_extreme_scales(ptype, x_unit, y_unit):
     plain, fit = splsr.pocre(y, x, ptype=ptype), splsr.pocre(y * y_unit, x * x_unit, ptype=ptype)
     assert plain.nCmp > 0
     assert_allclose(fit.beta * x_unit / y_unit, plain.beta, atol=1e-9)
-    assert_allclose(fit.rsq, plain.rsq)
+    assert_allclose(fit.rsq, plain.rsq, rtol=1e-10)
     cv = splsr.cv_pocre(y * y_unit, x * x_unit, 4, ptype=ptype, seed=1)
-    assert_allclose(cv.error / y_unit**2, splsr.cv_pocre(y, x, 4, ptype=ptype, seed=1).error)
+    assert_allclose(
+        cv.error / y_unit**2, splsr.cv_pocre(y, x, 4, ptype=ptype, seed=1).error, rtol=1e-10
+    )
 
 
 def test_coefficients_beyond_a_float_are_refused():
@@ -83,7 +85,7 @@ def test_tiny_problems(ptype, q, n, p):
 def test_one_variable_is_simple_regression(ptype):
     y, x = regression_data(30, 1)
     fit = splsr.pocre(y, x[:, 0], ptype=ptype)
-    assert_allclose([fit.beta[0], fit.mu], np.polyfit(x[:, 0], y, 1))
+    assert_allclose([fit.beta[0], fit.mu], np.polyfit(x[:, 0], y, 1), rtol=1e-10)
 
 
 @penalties
@@ -112,7 +114,7 @@ def test_an_exactly_fitted_response():
     fit = splsr.pocre(3 * x[:, 5] + 1, x, 1.5, pval=True)
     assert_finite(fit)
     assert (fit.selected, fit.nCmp) == ([5], 1)
-    assert_allclose([fit.beta[5], fit.mu, fit.rsq], [3, 1, 1])
+    assert_allclose([fit.beta[5], fit.mu, fit.rsq], [3, 1, 1], rtol=1e-10)
 
 
 def test_a_variable_that_was_used_up_is_not_selected_again():

@@ -51,7 +51,7 @@ def test_data_of_low_rank_end_at_the_smoothest_least_squares_fit(n, p, weight, k
     penalty = weight * Penalty_matrix(p)
     root = np.linalg.inv(np.linalg.cholesky(np.eye(p) + penalty)).T
     expected = root @ np.linalg.pinv((x - x.mean(0)) @ root, 1e-11) @ (y - y.mean())
-    assert_close(penalized_pls(x, y, penalty, kernel=kernel).coefficients[:, -1], expected, 1e-7)
+    assert_close(penalized_pls(x, y, penalty, kernel=kernel).coefficients[:, -1], expected, 1e-10)
 
 
 @both_forms

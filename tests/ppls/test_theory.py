@@ -19,7 +19,7 @@ def test_primal_equals_kernel(q, monkeypatch):
     monkeypatch.delattr(_ppls.solver, "fit_primal")  # the kernel form must not hand over
     dual = penalized_pls(x, y, penalty, 20, kernel=True)
     assert_close(dual.coefficients, primal.coefficients)
-    assert_close(dual.transform(x), primal.transform(x), 1e-8)
+    assert_close(dual.transform(x), primal.transform(x), 1e-10)
 
 
 @both_forms

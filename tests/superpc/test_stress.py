@@ -78,7 +78,7 @@ def test_tall_and_wide_sets_agree_with_the_svd(n, p, wanted, rank):
         k = min(wanted, count, n - 1, rank)
         expected = (centred.T @ u[:, :k] / singular[:k]).T
         signs = np.sign((expected * scores[t, :k]).sum(axis=1, keepdims=True))
-        assert_allclose(signs * scores[t, :k], expected, atol=1e-8)
+        assert_allclose(signs * scores[t, :k], expected, atol=1e-10)
         assert_allclose(d[t, :k], singular[:k])
         assert np.isnan(d[t, k:]).all()
 
@@ -91,7 +91,9 @@ def test_a_repeated_singular_value_is_found_every_time():
     # Whether rounding reveals the second copy to Lanczos's method depends on the gap below it.
     for next_largest in np.linspace(5, 9, 15):
         singular = np.r_[10, 10, 9.9, 9.8, np.linspace(next_largest, 1, 95)]
-        assert_allclose(nested_components(u * singular @ v.T, *everything, 3)[1][0], singular[:3])
+        assert_allclose(
+            nested_components(u * singular @ v.T, *everything, 3)[1][0], singular[:3], rtol=1e-10
+        )
 
 
 @every_type
@@ -124,7 +126,7 @@ def test_duplicate_features_run_out_of_rank():
     with pytest.warns(SplsrWarning, match="only 1 component"):
         model = superpc.model(superpc.train(data, "regression"), data, 0)
     line = np.polyfit(data["x"][0], data["y"], 1)
-    assert_allclose(model.predict(data), np.polyval(line, data["x"][0]))
+    assert_allclose(model.predict(data), np.polyval(line, data["x"][0]), rtol=1e-10)
 
 
 @may_warn
@@ -150,9 +152,9 @@ def test_an_exactly_fitted_response():
     data["y"] = 3 * data["x"][20] + 1
     fit = superpc.train(data, "regression", s0_perc=-1)
     assert 1e7 < fit.feature_scores[20] < np.inf
-    assert_allclose(superpc.model(fit, data, 1e7, 1).predict(data), data["y"])
+    assert_allclose(superpc.model(fit, data, 1e7, 1).predict(data), data["y"], rtol=1e-10)
     found = superpc.fit_to_outcome(fit, data, data["x"][20], print=False)
-    assert_allclose(found.coef(), [1, 3])
+    assert_allclose(found.coef(), [1, 3], rtol=1e-10)
     assert np.isfinite(found.coeftable).all(axis=None)
     assert found.p_value == 0
 
