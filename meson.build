@@ -3,7 +3,7 @@ project(
   'c', 'cython',
   license: 'GPL-3.0-or-later',
   meson_version: '>=1.3',
-  default_options: ['buildtype=release', 'c_std=c11'],
+  default_options: ['buildtype=release', 'c_std=c11', 'python.allow_limited_api=false'],
 )
 
 py = import('python').find_installation(pure: false)

@@ -24,6 +24,7 @@ kernel_options = {
   'c_args': c_args,
   'include_directories': include_directories('.'),
   'install': true,
+  'limited_api': '3.11',
 }
 
 cyutility = custom_target(
@@ -34,6 +35,7 @@ py.extension_module(
   '_cyutility', cyutility,
   override_options: ['optimization=1'],  # it is long, and no loop runs through it
   install: true,
+  limited_api: '3.11',
   subdir: 'splsr/_core',
 )
 

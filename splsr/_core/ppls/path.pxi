@@ -1,4 +1,4 @@
-# Coefficients and errors for 1, 2, ... components, each from those before.
+# Coefficients for 1, 2, ... components, each from those before.
 
 from splsr._core.interrupt cimport check_interrupt
 
@@ -27,22 +27,4 @@ def accumulate(const double[:, :] weights, const double[:, :] loadings, const do
                 else:
                     for j in range(p):
                         out[k, r, j] = out[k - 1, r, j] + loading * raw[j]
-    return out_array
-
-
-def squared_errors(const double[:, :] scores, const double[:, :] loadings, const double[:, :] y):
-    """out[k] = sum((y - scores[:, :k + 1] @ loadings[:, :k + 1].T) ** 2)."""
-    cdef Py_ssize_t n = y.shape[0], q = y.shape[1], ncomp = scores.shape[1], i, r, k
-    if scores.shape[0] != n or loadings.shape[0] != q or loadings.shape[1] != ncomp:
-        raise ValueError("the shapes of scores, loadings and y do not match")
-    out_array = np.zeros(ncomp)
-    cdef double[::1] out = out_array
-    cdef double residual
-    with nogil:
-        for i in range(n):
-            for r in range(q):
-                residual = y[i, r]
-                for k in range(ncomp):
-                    residual -= scores[i, k] * loadings[r, k]
-                    out[k] += residual * residual
     return out_array

@@ -1,0 +1,214 @@
+"""Try splsr with other compilers, Pythons, processors and systems, from x86-64 Debian.
+
+Each check keeps its files in build/platforms, or in the folder that SPLSR_PLATFORMS names.
+"""
+
+import argparse
+import json
+import os
+import shlex
+import shutil
+import sys
+import sysconfig
+import tarfile
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+
+from debian import Release
+from install import PROJECT, ROOT, run
+
+WORK = Path(os.environ.get("SPLSR_PLATFORMS") or ROOT / "build" / "platforms").resolve()
+CHECK_WHEEL = ROOT / ".ci" / "check_wheel.py"
+PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
+HEADERS = Path(sysconfig.get_path("include"))
+ZIG_TARGETS = [
+    "aarch64-macos.11.0",
+    "x86_64-macos.10.13",
+    "x86_64-windows-gnu",
+    "x86_64-linux-musl",
+]
+# Python's other headers are the same on every system.
+PYCONFIG = """
+#define SIZEOF_INT 4
+#define SIZEOF_LONG __SIZEOF_LONG__
+#define SIZEOF_LONG_LONG 8
+#define SIZEOF_SIZE_T 8
+#define SIZEOF_VOID_P 8
+#define SIZEOF_WCHAR_T __SIZEOF_WCHAR_T__
+#define HAVE_SSIZE_T
+#ifdef _WIN32
+#define MS_WINDOWS
+#define NT_THREADS
+#else
+#define _GNU_SOURCE
+#define HAVE_PTHREAD_H
+#include <unistd.h>
+#endif
+"""
+
+
+def emptied(folder: Path) -> Path:
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    return folder
+
+
+def environment(name: str, *packages: str | Path, base: str | Path = sys.executable) -> Path:
+    """The Python of a virtual environment with the newest releases of those packages."""
+    python = WORK / name / "bin" / "python"
+    run([base, "-m", "venv", "--without-pip", WORK / name])
+    run([*PIP, "--python", python, "uninstall", "--yes", "--quiet", "splsr"])
+    newest = ["--upgrade", "--upgrade-strategy=eager", "--prefer-binary", "--no-compile"]
+    run([*PIP, "--python", python, "install", *newest, *packages])
+    return python
+
+
+@cache
+def tools() -> dict[str, str]:
+    """Environment variables that put the build's tools first on the path."""
+    needed = PROJECT["build-system"]["requires"] + PROJECT["dependency-groups"]["platforms"]
+    programs = environment("tools", *needed).parent
+    return {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}"}
+
+
+def build(source: Path, name: str, *options: str, compiler: str) -> Path:
+    """A wheel for the stable ABI, on which any compiler warning is an error."""
+    out = emptied(WORK / name / "wheel")
+    options = ("-Dpython.allow_limited_api=true", "-Dwerror=true", *options)
+    settings = [f"-Csetup-args={option}" for option in options]
+    settings.append(f"-Cbuild-dir={WORK / name / 'build'}")
+    variables = tools() | {"CC": f"ccache {compiler}" if shutil.which("ccache") else compiler}
+    run(["python", "-m", "build", "-qwn", "--outdir", out, *settings, source], variables)
+    return next(out.iterdir())
+
+
+def compile_again(name: str, compiler: list[str], out: Path, suffix: str) -> None:
+    """Compile the C that a build generated, with its flags but another compiler and Python.h."""
+    folder = WORK / name / "build"
+
+    def compile_module(step: dict[str, str]) -> None:
+        flags = [
+            flag
+            for flag in shlex.split(step["command"])
+            if flag.startswith(("-D", "-I", "-O", "-W", "-f", "-std")) and flag != f"-I{HEADERS}"
+        ]
+        module = out / (step["output"].partition(".")[0] + suffix)
+        module.parent.mkdir(parents=True, exist_ok=True)
+        run([*compiler, *flags, step["file"], "-o", module], tools(), folder)
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(compile_module, json.loads((folder / "compile_commands.json").read_text())))
+
+
+def try_wheel(wheel: Path, name: str, base: str | Path, *options: str) -> None:
+    """Run the quickstart without any extra, the reference cases, and any tests asked for."""
+    python = environment(name, wheel, base=base)
+    run([python, "-P", ROOT / "vignettes" / "quickstart.py"])
+    extra = "test" if arguments.pytest else "datasets"
+    run([*PIP, "--python", python, "install", "--no-compile", f"{wheel}[{extra}]", "pytest"])
+    run([python, "-P", CHECK_WHEEL, *options])
+    if arguments.pytest:
+        run([python, "-P", "-m", "pytest", "-q", *shlex.split(arguments.pytest)])
+
+
+@cache
+def manylinux_wheel() -> Path:
+    built, out = build(ROOT, "gcc", compiler="gcc"), emptied(WORK / "manylinux")
+    run(["auditwheel", "repair", "--wheel-dir", out, built], tools())
+    run(["abi3audit", "--strict", "--summary", repaired := next(out.iterdir())], tools())
+    return repaired
+
+
+@cache
+def clang_wheel() -> Path:
+    out = emptied(WORK / "sdist")
+    run(["python", "-m", "build", "-qsn", "--outdir", out], tools())
+    with tarfile.open(next(out.iterdir())) as archive:
+        archive.extractall(out, filter="data")
+    source = next(path for path in out.iterdir() if path.is_dir())
+    return build(source, "clang", "-Dboundscheck=true", "-Doptimization=2", compiler="clang")
+
+
+def later_pythons() -> list[Path]:
+    """The Pythons after this one that are on the path or under pyenv, oldest first."""
+    folders = [*Path.home().glob(".pyenv/versions/*/bin"), *map(Path, os.get_exec_path())]
+    found = {
+        int(path.suffix[1:]): path
+        for folder in folders
+        if folder.name != "shims"
+        for path in folder.glob("python3.[0-9][0-9]")
+    }
+    return [found[minor] for minor in sorted(found) if minor > sys.version_info.minor]
+
+
+def clang() -> None:
+    """The last commit's sdist, built by clang with bounds checks, on the newest Python here."""
+    try_wheel(clang_wheel(), "checked", [sys.executable, *later_pythons()][-1], "--bounds-checked")
+
+
+def cross() -> None:
+    """That build's C, compiled for macOS, Windows and musl. Nothing is run."""
+    clang_wheel()
+    headers = shutil.copytree(HEADERS, emptied(WORK / "cross") / "include")
+    (headers / "pyconfig.h").write_text(PYCONFIG)
+    for target in ZIG_TARGETS:
+        compiler = ["python", "-m", "ziglang", "cc", f"--target={target}", f"-I{headers}", "-c"]
+        compile_again("clang", compiler, WORK / "cross" / target, ".o")
+        print(f"The kernels compile for {target}.", flush=True)
+
+
+def pythons() -> None:
+    """One audited manylinux wheel, on this Python and each later one here."""
+    for python in [Path(sys.executable), *later_pythons()]:
+        try_wheel(manylinux_wheel(), f"on-{python.name}", python)
+
+
+def newest() -> None:
+    """That wheel, on the newest Python of Debian unstable."""
+    sid = Release(WORK / "sid", "sid", "amd64")
+    sid.unpack(name := sid.newest_python(), "libstdc++6")
+    python, libraries = sid.root / "usr/bin" / name, sid.root / "usr/lib/x86_64-linux-gnu"
+    # It needs its own C library, in the processes that it starts too.
+    run(["patchelf", "--set-interpreter", libraries / "ld-linux-x86-64.so.2", python], tools())
+    run(["patchelf", "--force-rpath", "--set-rpath", libraries, python], tools())
+    try_wheel(manylinux_wheel(), f"on-{name}", python)
+
+
+def arm() -> None:
+    """That wheel's C, compiled by GCC for 64-bit ARM and run under qemu."""
+    debian = Release(WORK / "arm", "stable", "arm64")
+    name = debian.newest_python()
+    debian.unpack(name, f"lib{name}-dev", "libstdc++6")
+    site, include = emptied(WORK / "arm" / "site"), debian.root / "usr/include"
+    wanted = [f"--platform=manylinux{tag}_aarch64" for tag in ("2014", "_2_27", "_2_28")]
+    wanted += [f"--python-version={name.removeprefix('python')}", "--only-binary=:all:"]
+    project = PROJECT["project"]
+    needed = project["dependencies"] + project["optional-dependencies"]["datasets"]
+    run([*PIP, "install", "--no-compile", "--target", site, *wanted, *needed, "pytest"])
+    with zipfile.ZipFile(manylinux_wheel()) as wheel:
+        wheel.extractall(site)
+    compiler = ["aarch64-linux-gnu-gcc", "-shared", f"-I{include / name}", f"-idirafter{include}"]
+    compile_again("gcc", compiler, site, ".abi3.so")
+    if not (debian.root / "lib").exists():
+        (debian.root / "lib").symlink_to("usr/lib")
+    qemu = ["qemu-aarch64", "-L", debian.root, debian.root / "usr/bin" / name]
+    run([*qemu, "-P", CHECK_WHEEL], {"PYTHONPATH": str(site)})
+
+
+CHECKS = {check.__name__: check for check in (clang, cross, pythons, newest, arm)}
+
+parser = argparse.ArgumentParser(
+    description=__doc__,
+    epilog="\n".join(f"{name:8} {check.__doc__}" for name, check in CHECKS.items()),
+    formatter_class=argparse.RawDescriptionHelpFormatter,
+)
+parser.add_argument("checks", nargs="*", help="which of those below to run (default: all)")
+parser.add_argument("--pytest", metavar="ARGUMENTS", help="also run these tests, except on ARM")
+arguments = parser.parse_args()
+if unknown := set(arguments.checks) - set(CHECKS):
+    parser.error(f"there is no check called {', '.join(sorted(unknown))}")
+for name in arguments.checks or CHECKS:
+    print(f"\n== {CHECKS[name].__doc__}", flush=True)
+    CHECKS[name]()
