@@ -1,4 +1,4 @@
-"""Find the size from which a Dask cluster pays, and rewrite the table in docs/cluster.md."""
+"""Time a Dask cluster beside threads on the same cores, and rewrite the table in docs/cluster.md."""
 
 from functools import partial
 from importlib.metadata import version
@@ -17,35 +17,31 @@ PAGE = FOLDER.parent / "docs" / "cluster.md"
 SIZES = [(100, 500), (100, 5000), (200, 20_000), (400, 50_000)]
 
 
-def compare(n: int, p: int) -> tuple[float, float, float]:
-    """Seconds on one thread, on two, and on the cluster."""
+def compare(n: int, p: int) -> tuple[float, float]:
+    """Seconds on two threads, and on the cluster's two workers."""
     rng = np.random.default_rng(1)
     x = rng.standard_normal((n, p))
     y = x[:, :20].sum(axis=1) + rng.standard_normal(n)
-    tune = partial(splsr.cv_spls, x, y, K=range(1, 11), eta=np.arange(1, 10) / 10, seed=1)
-    one, two = (time_call(partial(tune, n_core=count, progress=False)) for count in (1, 2))
+    grid = {"K": range(1, 11), "eta": np.arange(1, 10) / 10}
+    tune = partial(splsr.cv_spls, x, y, **grid, seed=1, n_core=2, progress=False)
+    threads = time_call(tune)
     with joblib.parallel_config(backend="dask"):
-        cluster = time_call(partial(tune, progress=False))
-    if not np.array_equal(cluster.outcome.mspemat, one.outcome.mspemat):
+        cluster = time_call(tune)
+    if not np.array_equal(cluster.outcome.mspemat, threads.outcome.mspemat):
         raise SystemExit(f"the cluster's answer differs at {n} × {p}")
-    return median(one.seconds), median(two.seconds), median(cluster.seconds)
+    return median(threads.seconds), median(cluster.seconds)
 
 
-def report(times: dict[tuple[int, int], tuple[float, float, float]]) -> str:
-    """The table, and the size from which the cluster stays ahead of one thread."""
-    rows, verdict = [], ""
-    for (n, p), (one, two, cluster) in times.items():
-        size = f"{n} × {p:,}"
-        rows.append([size, *map(tables.duration, (one, two, cluster)), f"{one / cluster:.2f}×"])
-        if cluster >= one:
-            verdict = ""
-        elif not verdict:
-            verdict = f"from {size}, a job of {tables.duration(one)}"
-    header = ["x", "one thread", "two threads", "two Dask workers", "gain over one thread"]
+def report(times: dict[tuple[int, int], tuple[float, float]]) -> str:
+    """The table, and where it was measured."""
+    header = ["x", "two threads", "two Dask workers", "time on Dask ÷ on threads"]
+    rows = [
+        [f"{n} × {p:,}", *map(tables.duration, (threads, cluster)), f"{cluster / threads:.2f}"]
+        for (n, p), (threads, cluster) in times.items()
+    ]
     here = machine.describe()
     return (
-        f"{tables.table(header, rows)}\n\nDoubling the cores through Dask pays "
-        f"{verdict or 'at none of these sizes'}. Measured on {here['hardware']}; "
+        f"{tables.table(header, rows)}\n\nMeasured on {here['hardware']}; "
         f"{here['software']}, distributed {version('distributed')}."
     )
 
@@ -57,7 +53,7 @@ def main() -> None:
         times = {size: compare(*size) for size in SIZES}
     text = report(times)
     print(text)
-    page = tables.rewrite(PAGE.read_text(encoding="utf-8"), {"break-even": text})
+    page = tables.rewrite(PAGE.read_text(encoding="utf-8"), {"cluster": text})
     PAGE.write_text(page, encoding="utf-8")
 
 

@@ -84,7 +84,7 @@ def build(source: Path, name: str, *options: str, compiler: str) -> Path:
     return next(out.iterdir())
 
 
-def compile_again(name: str, compiler: list[str], out: Path, suffix: str) -> None:
+def compile_again(name: str, compiler: list[str], out: Path, suffix: str, *options: str) -> None:
     """Compile the C that a build generated, with its flags but another compiler and Python.h."""
     folder = WORK / name / "build"
 
@@ -96,7 +96,7 @@ def compile_again(name: str, compiler: list[str], out: Path, suffix: str) -> Non
         ]
         module = out / (step["output"].partition(".")[0] + suffix)
         module.parent.mkdir(parents=True, exist_ok=True)
-        run([*compiler, *flags, step["file"], "-o", module], tools(), folder)
+        run([*compiler, *flags, *options, step["file"], "-o", module], tools(), folder)
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         list(pool.map(compile_module, json.loads((folder / "compile_commands.json").read_text())))
@@ -153,9 +153,10 @@ def cross() -> None:
     clang_wheel()
     headers = shutil.copytree(HEADERS, emptied(WORK / "cross") / "include")
     (headers / "pyconfig.h").write_text(PYCONFIG)
+    unoptimised = ["-c", "-O0", "-g0", "-fno-sanitize=undefined"]
     for target in ZIG_TARGETS:
-        compiler = ["python", "-m", "ziglang", "cc", f"--target={target}", f"-I{headers}", "-c"]
-        compile_again("clang", compiler, WORK / "cross" / target, ".o")
+        compiler = ["python", "-m", "ziglang", "cc", f"--target={target}", f"-I{headers}"]
+        compile_again("clang", compiler, WORK / "cross" / target, ".o", *unoptimised)
         print(f"The kernels compile for {target}.", flush=True)
 
 
