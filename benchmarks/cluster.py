@@ -1,4 +1,4 @@
-"""Time a Dask cluster beside threads on the same cores, and rewrite the table in docs/cluster.md."""
+"""Time a Dask cluster beside threads, and rewrite the table in docs/cluster.md."""
 
 from functools import partial
 from importlib.metadata import version
