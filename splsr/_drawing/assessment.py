@@ -122,7 +122,10 @@ def draw_frequencies(
         shown = [f"x{j}" for j in top] if names is None else names_or_numbers(names[top], 0, "")
         name_ticks(ax.yaxis, shown, _MOST_BARS)
         ax.set(xlabel=measure, xlim=(0, 1.02), ylim=(max(len(top), 1) - 0.4, -0.6))
-        ax.set_title(f"Top {len(top)} of {np.count_nonzero(shares)} ever selected")
+        total = np.count_nonzero(shares)
+        ax.set_title(
+            f"{'All' if total == len(top) else f'Top {len(top)} of'} {total} ever selected"
+        )
         line = ax.axvline  # type: ignore[assignment]
     if cutoff is not None:
         line(cutoff, color="black", linestyle="--", linewidth=1, label=f"cutoff {cutoff:g}")

@@ -10,6 +10,7 @@ from sklearn.model_selection import StratifiedKFold
 import splsr
 from splsr._classify.error_rates import eta_by_K
 from splsr._classify.tune_splsda import Splsda
+from splsr._runtime.tasks import Workers
 from splsr._spls import engine
 from support.classify_oracle import classes
 
@@ -130,12 +131,12 @@ def test_refuses_bad_input(tune, change, error, message):
         tune(**{"x": x, "y": y, "fold": 4, **GRID} | change)
 
 
-def test_no_more_threads_run_than_memory_holds(monkeypatch):
-    started = []
-    monkeypatch.setattr("splsr._tuning.driver.memory_limit", lambda: 1000)
-    monkeypatch.setattr("threading.Thread.start", started.append)
-    splsr.cv_sgpls(*classes(40, 200, 2), 4, 1, 0.5, n_core=3, progress=False)
-    assert started == []
+def test_sgpls_uses_no_more_threads_than_memory_holds(monkeypatch):
+    x, y = classes(40, 100, 2)
+    monkeypatch.setattr("splsr._tuning.driver.memory_limit", lambda: 10 * x.nbytes)
+    with mock.patch.object(Workers, "run", autospec=True, side_effect=Workers.run) as spy:
+        splsr.cv_sgpls(x, y, 4, **GRID, n_core=8)
+    assert spy.call_args.args[0].n_core == 2
 
 
 def test_cv_sgpls_counts_the_fits_that_ran_out_of_steps():
