@@ -18,6 +18,7 @@ from splsr._base.labels import labelled, row_labels
 from splsr._base.results import result
 from splsr._base.slim import Slimmable, kept
 from splsr._drawing import assessment as drawing
+from splsr._drawing.style import described
 from splsr._drawing.survival import draw_survival_curves
 from splsr._input.covariates import as_covariates, design_of
 from splsr._input.new_data import as_new_data
@@ -217,7 +218,8 @@ class Assessment(Slimmable):
         extra = (
             (self.kind == Categories.kind) + (self.null is not None) + (self.frequency is not None)
         )
-        figure, panels = drawing.panels(1 + extra, f"{self.method}: {self._verdict()}")
+        title = f"{self.method}: {self._verdict()}"
+        figure, panels = drawing.panels(1 + extra, title)
         self._draw_predictions(held, panels)
         if self.null is not None:
             is_gain = self.covariates is not None
@@ -227,6 +229,7 @@ class Assessment(Slimmable):
         if self.frequency is not None:
             shares, names = np.asarray(self.frequency), row_labels(self.frequency)
             drawing.draw_frequencies(panels.pop(0), shares, names, "share of outer fits")
+        described(figure, title)
         return figure
 
     def _draw_predictions(self, held: dict[str, Any], panels: list[Axes]) -> None:
@@ -256,7 +259,9 @@ class Assessment(Slimmable):
     def _performance(self) -> list[str]:
         if self.kind == Numbers.kind:
             q2 = self.metrics["q2"]
-            share = f"explains {q2:.0%} of the variation" if q2 > 0 else "does worse than the mean"
+            share = (
+                f"explains {q2:.0%} of the variation" if q2 > 0 else "does no better than the mean"
+            )
             return [f"on new samples it {share}: {self._value('q2')}, {self._value('rmse')}"]
         if self.kind == Times.kind:
             share = f"orders {self.metrics['concordance']:.0%} of pairs of new patients rightly"

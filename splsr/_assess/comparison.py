@@ -108,6 +108,8 @@ class Comparison(Slimmable):
             row, label = table.iloc[j], list(self.assessments)[j]
             rank = "worse than the best" if row.difference_p <= LEVEL else "not clearly worse"
             gap = "the best" if label == best else f"{rank} ({row.difference:+.2g} ± {row.se:.2g})"
+            if label != best and max(abs(row.difference), row.se) <= 1e-9 * abs(row[self.score]):
+                gap = "the same as the best"
             size = "" if np.isnan(row.n_selected) else f", {row.n_selected:.0f} variables"
             own = self.assessments[label]
             verdict = "" if own.is_better else f"; {own._verdict()}"
@@ -202,7 +204,14 @@ def compare(
     plan = Plan("fold", fold, folds, repeats, loss, seed, n_core, progress)
     others = sample_groups, rule, permutations, preprocess, covariates, weights
     with each_warning_once():
-        setup = Setup.of(_common_target(recipes, y), x, y, plan, *others)
+        setup = Setup.of(
+            _common_target(recipes, y),
+            x,
+            y,
+            plan,
+            *others,
+            all(r.takes_float32 for r in recipes.values()),
+        )
         studies = {label: setup.study(recipe) for label, recipe in recipes.items()}
         found = {}
         for label, study in studies.items():

@@ -37,7 +37,7 @@ class Forecast:
     fold: Indices
     truth: Any
     values: Floats
-    classes: Indices | None  # None for the most probable ones
+    classes: Indices | None  # None where they are the most probable ones
     constant: Floats  # the prediction of each row's training set without any variable
     pools_pairs: bool = False
 
@@ -70,6 +70,11 @@ class Forecast:
             name: None if part is None else part[positions] for name, part in parts.items()
         }
         return replace(self, truth=self.truth.take(positions), **taken)
+
+    @property
+    def predicted_classes(self) -> Indices:
+        """`classes`, spelled out."""
+        return self.values.argmax(axis=1) if self.classes is None else self.classes
 
     def _folds(self) -> list[Self]:
         return [self.take(np.flatnonzero(self.fold == j)) for j in np.unique(self.fold)]
@@ -120,7 +125,7 @@ class Forecast:
     def confusion(self) -> Floats:
         """The weight of the rows of each class, by the class predicted."""
         counts = np.zeros((self.truth.width, self.truth.width))
-        np.add.at(counts, (self.truth.values, self.classes), self.truth.frequencies)
+        np.add.at(counts, (self.truth.values, self.predicted_classes), self.truth.frequencies)
         return counts
 
     def without_x(self, samples: Samples, each: Round, score: str, prior: Floats | None) -> Self:

@@ -12,6 +12,7 @@ from splsr._base.arrays import Floats, Indices
 from splsr._base.errors import collected_warnings
 from splsr._runtime.rng import Stream
 from splsr._runtime.tasks import Workers
+from splsr._spls.paths import PathMethod
 from splsr._tuning.driver import Plan, as_scores, check_splits, rank, run_on, solve
 from splsr._tuning.losses import Loss
 from splsr._tuning.method import HeldOut, Method, Problem
@@ -19,7 +20,6 @@ from splsr._tuning.samples import Samples
 from splsr._tuning.splits import Split, deal, is_partition
 
 FEWEST_FOLDS = 3
-_USUAL_FOLDS = 10
 _FEWEST_ROWS = 2
 
 
@@ -61,8 +61,7 @@ def draw_rounds(plan: Plan, samples: Samples, source: Stream) -> list[Round]:
     dealt = []
     for split in splits:
         known = samples.without_x().take(split.train)
-        count = min(_USUAL_FOLDS, known.n_units)
-        dealt.append(Plan("fold", count).splits(known, deal, source)[0])
+        dealt.append(Plan("fold", Method.usual_folds(known)).splits(known, deal, source)[0])
     return [Round(splits, dealt)]
 
 
@@ -104,8 +103,8 @@ class Study:
         return self.method.grid.size > 1 or not self.method.is_fixed
 
     def shares_fits(self, each: Round) -> bool:
-        """Whether a fit without two folds can serve both of them."""
-        return self.method.is_fixed and each.dealt is None and self.has_choice
+        """Whether one pass over a grid can serve all outer folds, whatever each chooses."""
+        return self.method.is_fixed and each.dealt is None and bool(self.method.grid.axes)
 
     def tuned(
         self,
@@ -154,13 +153,17 @@ def _choose_together(
     """Each outer fold's position in a fixed grid; with `predict`, also all its predictions."""
     method, loss, outer = study.method, study.loss, each.outer
     target = study.samples.target.near_zero()
-    pairs = list(combinations(range(len(outer)), 2))
+    pairs = list(combinations(range(len(outer)), 2)) if study.has_choice else []
     tests = [(outer[i].test, outer[j].test) for i, j in pairs]
+    # A fit without folds i and j tunes for outer fold i on j, and for outer fold j on i.
     problems: list[Problem] = [
         _Pair(Split(np.concatenate(both), len(target)), target, len(both[0])) for both in tests
     ]
     problems += [Problem(split, study.samples.target) for split in outer if predict]
-    found = solve(method, study.prepared, problems, method.grid, partial(_judge, loss), workers)
+    judge = partial(_judge, loss)
+    found = solve(method, study.prepared, problems, method.grid, judge, workers) if problems else []
+    if not pairs:
+        return [0] * len(outer), found
     inner: list[list[Any]] = [[] for _ in outer]
     for (i, j), (on_i, on_j) in zip(pairs, found, strict=False):
         inner[i].append(on_j)
@@ -209,17 +212,27 @@ def with_shared_work(study: Study, rounds: list[Round], workers: Workers) -> Stu
     return replace(study, prepared=prepared)
 
 
-def fit_rounds(study: Study, rounds: list[Round], workers: Workers) -> list[list[Outer]]:
+def _selected(task: tuple[Split, dict[str, Any]], study: Study) -> Indices:
+    assert isinstance(study.method, PathMethod)
+    problem = Problem(task[0], study.samples.target)
+    return study.method.coefficients(study.prepared, [problem], task[1])[0][0]
+
+
+def fit_round(study: Study, each: Round, workers: Workers) -> list[Outer]:
     """Tune, refit and predict for every outer fold."""
-    tasks: list[tuple[Round, int, dict[str, Any] | None]] = []
-    for each in rounds:
-        settings: Any = [None] * len(each.outer)
-        if study.shares_fits(each):
-            chosen, _ = _choose_together(study, each, workers, predict=False)
-            settings = map(study.method.grid.setting, chosen)
-        tasks += [(each, j, setting) for j, setting in enumerate(settings)]
-    found = iter(workers.run(_fit_outer, tasks, (replace(study, prepared=None),), "outer folds"))
-    return [[next(found) for _ in each.outer] for each in rounds]
+    settings: list[Any] = [None] * len(each.outer)
+    if study.shares_fits(each):
+        on_paths = isinstance(study.method, PathMethod)
+        chosen, predictions = _choose_together(study, each, workers, predict=on_paths)
+        settings = [study.method.grid.setting(position) for position in chosen]
+        if on_paths:  # which need no copy of each training set
+            selected = workers.run(
+                _selected, list(zip(each.outer, settings, strict=True)), (study,), "outer folds"
+            )
+            parts = zip(predictions, chosen, settings, selected, strict=True)
+            return [Outer(values[j], None, setting, A) for values, j, setting, A in parts]
+    tasks = [(each, j, setting) for j, setting in enumerate(settings)]
+    return workers.run(_fit_outer, tasks, (study,), "outer folds")
 
 
 def predict_round(study: Study, each: Round) -> list[Outer]:

@@ -20,6 +20,7 @@ from splsr._base.arrays import Data, Floats, Indices
 from splsr._base.results import Result, result
 from splsr._input.survival import is_survival
 from splsr._input.tables import Table
+from splsr._spls.paths import PathMethod
 from splsr._tuning.method import Method
 from splsr._tuning.samples import Samples
 from splsr._tuning.targets import TARGETS, Categories, Numbers, Target, Times, target_for
@@ -94,6 +95,11 @@ class Recipe:
         if target is None and "type" in arguments:
             target = TARGETS[parameters.abbreviation(arguments.pop("type"), "type", [*TARGETS])]
         return cls(kind.title, kind, arguments, target, preprocess)
+
+    @property
+    def takes_float32(self) -> bool:
+        """Whether x can stay in single precision, as the sparse PLS kernels read it."""
+        return issubclass(self.kind, PathMethod) and self.preprocess is None
 
     def target_for(self, y: Data) -> type[Target]:
         """How to read y."""

@@ -79,9 +79,7 @@ class Findings:
     def _predictions(self, forecast: Forecast) -> Labelled:
         where, samples = self._by_row(forecast), self.study.samples
         values = np.where(where[:, None] < 0, np.nan, forecast.values[where])
-        classes = (
-            None if forecast.classes is None else np.where(where < 0, -1, forecast.classes[where])
-        )
+        classes = np.where(where < 0, -1, forecast.predicted_classes[where])
         return samples.target.like_given(values, classes, samples.x.rows)
 
     def _frequency(self) -> Labelled:
@@ -117,13 +115,14 @@ class Findings:
             np.mean([own.score(score) - other.score(score) for own, other in pairs])
         )
         paired = PairedDifference(by_fold - reference, overlap)
-        is_better, p_value = gain > np.nan_to_num(paired.margin(1 - LEVEL)), None
+        tied = _TIED * max(abs(metrics[score].mean()), score == "q2")
+        is_better, p_value = gain > np.nan_to_num(paired.margin(1 - LEVEL)) + tied, None
         observed = gain_or_score(study, self.rounds, self.forecasts, score)
         if self.null is not None:
-            as_good = ~(sign * self.null < sign * observed - _TIED * abs(observed))
+            as_good = ~(sign * self.null < sign * observed - tied)
             p_value = (1 + int(as_good.sum())) / (len(self.null) + 1)
             if 1 / (len(self.null) + 1) <= LEVEL:
-                is_better = p_value <= LEVEL and gain > 0
+                is_better = p_value <= LEVEL and gain > tied
         shares = confusion = None
         if isinstance(target, Categories):
             counts = (

@@ -26,9 +26,8 @@ from splsr._models.standardize import standardize
 from splsr._runtime.blas_threads import one_blas_thread
 from splsr._runtime.rng import Stream, stream
 from splsr._runtime.tasks import Workers
-from splsr._spls import engine
 from splsr._spls.tune import Spls
-from splsr._tuning.driver import Plan, run_on, warn_of_replicates
+from splsr._tuning.driver import Plan, in_batches, run_on, warn_of_replicates
 from splsr._tuning.method import Method, Problem
 from splsr._tuning.result import describe
 from splsr._tuning.samples import Samples
@@ -39,7 +38,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _FEWEST_ROWS = 3
-_TUNING_FOLDS = 10
 # A fit's selected variables and their standardised coefficients; or why it could not be made.
 Votes = tuple[Indices, Floats] | ValueError
 
@@ -124,11 +122,14 @@ class Stability(Result):
                 "a variable that only correlates with a true one is not noise, and is selected too",
             ]
         else:
-            lines.append(f"none of the {len(table)} variables was {found}")
+            lines += [
+                f"none of the {len(table)} variables was {found}",
+                f"a fit used {self.mean_votes:.1f} of its {self.q} votes on average",
+            ]
         contenders = table.frequency.between(self.cutoff / 2, self.cutoff, "left").sum()
         if self.mean_votes > 0.9 * self.q and contenders >= max(self.q / 2, 2):
             lines.append(
-                f"{contenders} others split each fit's {self.q} votes: if they are correlated, "
+                f"{contenders} near misses split each fit's {self.q} votes: if they are correlated, "
                 "raise expected_false or merge them"
             )
         return lines
@@ -174,14 +175,16 @@ def _setting(
     }
     if len(setting) == len(grid.axes):
         return setting, False
-    plan = Plan("fold", min(_TUNING_FOLDS, samples.n_units))
-    trials = run_on(method, samples, plan.splits(samples, deal, source)[0], None, workers).trials
+    splits, _ = Plan("fold", method.usual_folds(samples)).splits(samples, method.deal, source)
+    trials = run_on(method, samples, splits, None, workers).trials
     return trials.grid.setting(trials.position()) | setting, True
 
 
 def _standardized_coefficients(fit: Any, samples: Samples, method: Method) -> Floats:
     sd = standardize(samples.x.values, False, samples.target.weights).sd[:, None]
     if not isinstance(method, competitor.Competitor):
+        if not hasattr(fit, "_slopes"):
+            raise TypeError(f"{method.name!r} has no coefficient for each variable to vote by")
         slopes: Floats = fit._slopes()
         if isinstance(samples.target, Categories):  # so that no class is the baseline
             slopes = against_baseline(slopes)
@@ -208,13 +211,10 @@ def _fit_half(half: Split, method: Method, samples: Samples, setting: dict[str, 
     return used, coefficients[used]
 
 
-def _fit_halves_together(
-    halves: Sequence[Split], prepared: engine.Prepared, target: Any, threshold: float, K: int
+def _fit_together(
+    problems: Sequence[Problem], method: Spls, prepared: Any, setting: dict[str, Any]
 ) -> list[tuple[Indices, Floats]]:
-    problems = [
-        engine.Problem(Problem(h, target).weights, target.values, h.test[:0]) for h in halves
-    ]
-    return engine.coefficients(prepared, problems, threshold, K, 1)
+    return method.coefficients(prepared, problems, setting)
 
 
 def _fit_halves(
@@ -223,14 +223,9 @@ def _fit_halves(
     if not isinstance(method, Spls):
         return workers.run(_fit_half, halves, (method, samples, setting), "half-samples")
     method = Spls(samples, len(halves[0].train), **method.options | setting)
-    prepared, ((threshold,), K) = (
-        method.prepare(samples, len(halves), workers),
-        method.walk(method.grid),
-    )
-    size = method.batch_size(prepared, len(halves))
-    batches = [halves[start : start + size] for start in range(0, len(halves), size)]
-    shared = prepared, samples.target, float(threshold), K
-    found = workers.run(_fit_halves_together, batches, shared, "half-samples")
+    prepared = method.prepare(samples, len(halves), workers)
+    tasks = in_batches(method, prepared, [Problem(half, samples.target) for half in halves])
+    found = workers.run(_fit_together, tasks, (method, prepared, setting), "half-samples")
     return [votes for batch in found for votes in batch]
 
 
@@ -310,7 +305,11 @@ def stability(
     cutoff = parameters.number(cutoff, "cutoff", 0.5, 1, "(]")
     pairs, workers = parameters.integer(pairs, "pairs"), Workers(n_core, progress)
     with each_warning_once(), one_blas_thread():
-        samples = Samples.of(*recipe.target_for(y).read(x, y), sample_groups, weights)
+        samples = Samples.of(
+            *recipe.target_for(y).read(x, y, keep_float32=recipe.takes_float32),
+            sample_groups,
+            weights,
+        )
         recipe.check_weights(samples)
         q, source = _vote_count(expected_false, cutoff, samples.p), stream(seed)
         # The tuning folds come first in the stream, as in the tuning function.

@@ -49,11 +49,17 @@ class Setup:
         preprocess: Any,
         covariates: Data,
         weights: Data,
+        keep_float32: bool,
     ) -> Self:
         """Check the arguments that do not belong to a method, and draw the folds."""
         rule = parameters.choice(rule, "rule", RULES)
         permutations = parameters.integer(permutations, "permutations", 0)
-        table, target = kind.read(x, y, allow_missing=preprocess is not None)
+        table, target = kind.read(
+            x,
+            y,
+            allow_missing=preprocess is not None,
+            keep_float32=keep_float32 and covariates is None,
+        )
         samples, levels = Samples.of(table, target, sample_groups, weights), None
         if isinstance(target, Numbers) and not np.ptp(target.values, axis=0).any():
             raise ValueError("y is constant, so there is nothing to predict")
@@ -107,7 +113,7 @@ def run(setup: Setup, study: Study) -> Assessment:
         setting = study.tuned(method, samples, splits, workers, len(rounds))
         predictor = study.recipe.train(method, samples, setting)
         study = nested.with_shared_work(study, rounds, workers)
-        outer = nested.fit_rounds(study, rounds, workers)
+        outer = [nested.fit_round(study, each, workers) for each in rounds]
         forecasts = [Forecast.of(samples, *pair) for pair in zip(rounds, outer, strict=True)]
         null = None
         if shuffler is not None:
@@ -216,5 +222,5 @@ def assess(
     plan = Plan("fold", fold, folds, repeats, loss, seed, n_core, progress)
     others = sample_groups, rule, permutations, preprocess, covariates, weights
     with each_warning_once():
-        setup = Setup.of(recipe.target_for(y), x, y, plan, *others)
+        setup = Setup.of(recipe.target_for(y), x, y, plan, *others, recipe.takes_float32)
         return run(setup, setup.study(recipe))

@@ -34,7 +34,6 @@ def panels(count: int, title: str) -> tuple[Figure, list[Axes]]:
     rows, columns = (2, 2) if count == 4 else (1, count)
     figure = new_figure(max(4.2 * columns, 5.5), 3.9 * rows + 0.3)
     figure.suptitle(literal(title))
-    described(figure, title)
     axes = [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
     for letter, ax in zip("abcd", axes, strict=False):
         ax.set_title(letter if count > 1 else "", loc="left", fontweight="bold")
@@ -53,9 +52,18 @@ def draw_predicted(
     """Both are rows × responses."""
     q = observed.shape[1]
     for j, name in enumerate(names_or_numbers(names, q, "y")):
-        style = (colour(j), marker(j)) if q <= len(COLOURS) else (colour(0), "o")
+        k = j if q <= len(COLOURS) else 0
         size = 18 if observed.size < 1000 else 4
-        ax.scatter(observed[:, j], predicted[:, j], size, *style, alpha=0.7, lw=0, label=name)
+        ax.scatter(
+            observed[:, j],
+            predicted[:, j],
+            size,
+            colour(k),
+            marker=marker(k),
+            alpha=0.7,
+            lw=0,
+            label=name,
+        )
     ax.axline((observed.mean(), observed.mean()), slope=1, color=GREY, linewidth=0.8, zorder=0)
     what = f" {short(names[0])}" if names is not None and q == 1 else ""
     what = f", all {q} responses" if q > len(COLOURS) else what
@@ -103,6 +111,7 @@ def draw_null(ax: Axes, null: Floats, observed: float, name: str, p_value: float
     ax.axvline(observed, color=colour(1), linewidth=2, label="observed")
     ax.set(xlabel=name, ylabel="shuffles", title=f"Permutation test, p = {p_value:.3g}")
     ax.locator_params(axis="y", integer=True)
+    ax.locator_params(axis="x", nbins=5)
     ax.margins(y=0.25)
     ax.legend(fontsize="small", loc="upper center", ncols=2, framealpha=1, edgecolor="white")
 

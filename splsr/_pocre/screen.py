@@ -67,7 +67,7 @@ def pocrescreen(
 
     limits = replace(limits, maxcmp=min(limits.maxcmp, n - 1, wanted))
     share = round(wanted / limits.maxcmp)
-    totals = np.minimum(share * np.arange(1, limits.maxcmp + 1), wanted)
+    totals = np.minimum(share * np.arange(1, limits.maxcmp + 1, dtype=np.intp), wanted)
     totals[-1] = wanted
     data = Training.of(predictors, responses)
     admitted = data.components(limits).screen(totals, included)

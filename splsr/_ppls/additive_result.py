@@ -86,7 +86,10 @@ class PPLSSplinesFit(PathFit):
     @property
     def selected(self) -> list[Any]:
         """The variables whose function is not 0: their names, or positions if X had none."""
-        return names_at(row_labels(self.lambda_), self._used(self.ncomp - 1))
+        return names_at(row_labels(self.lambda_), self._selected())
+
+    def _selected(self) -> Indices:
+        return self._used(self.ncomp - 1)
 
     def coef(self, ncomp: int | None = None) -> Labelled:
         """Return the coefficients of the B-splines.

@@ -52,10 +52,10 @@ class BandedPenalty(Penalty):
         super().__init__(band[0], band)
         height, p = band.shape
         self._band = np.asfortranarray(band)
-        rows = (np.arange(p)[:, None] + np.arange(height)).ravel()
+        rows = (np.arange(p, dtype=np.intp)[:, None] + np.arange(height)).ravel()
         self._inside = rows < p
         self._variables = rows[self._inside]
-        self._starts = np.append(0, np.cumsum(np.minimum(height, p - np.arange(p))))
+        self._starts = np.append(0, np.cumsum(np.minimum(height, p - np.arange(p, dtype=np.intp))))
 
     def _decompose(self, weight: float) -> tuple[Factor, Floats] | None:
         band = weight * self._band

@@ -49,7 +49,7 @@ class SplineKnots(Result):
     @property
     def blocks(self) -> Indices:
         """The variable of each column of the basis."""
-        return np.repeat(np.arange(len(self.inner)), self.sizes)
+        return np.repeat(np.arange(len(self.inner), dtype=np.intp), self.sizes)
 
     def _widths(self) -> Floats:
         return np.where(self.high > self.low, self.high - self.low, 1.0)

@@ -131,7 +131,9 @@ def solve(training: Training, factor: Factor, method: Method) -> Path:
     """Fit one penalty."""
     n, p = training.x.shape
     if method.is_dual(n, p):
-        return solve_dual(training, factor, method, gram_matrix(training, factor), np.arange(n))
+        return solve_dual(
+            training, factor, method, gram_matrix(training, factor), np.arange(n, dtype=np.intp)
+        )
     problem = training.x, training.x_norm, training.y, factor, method.ncomp
     fit = fit_primal(*problem) if method.blocks is None else fit_blocks(*problem, method.blocks)
     return as_path(fit, fit.weights, training.y_basis)

@@ -1,11 +1,12 @@
 """What the tuning of every method on sparse PLS paths shares."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from splsr._base.arrays import Floats
+from splsr._base.arrays import Floats, Indices
 from splsr._models.standardize import warn_constant
 from splsr._runtime.tasks import Workers
 from splsr._spls import engine
@@ -63,3 +64,14 @@ class PathMethod(Method):
             for p in problems
         ]
         return engine.scores(prepared, columns, *self.walk(grid), n_threads)
+
+    def coefficients(
+        self, prepared: engine.Prepared, problems: Sequence[Problem], setting: dict[str, Any]
+    ) -> list[tuple[Indices, Floats]]:
+        """Each problem's selected variables, and its path's coefficients of them."""
+        settings = replace(self.settings, kappa=setting.get("kappa", self.settings.kappa))
+        columns = [engine.Problem(p.weights, self.responses(p), p.split.test[:0]) for p in problems]
+        threshold = setting["fdr" if settings.by_fdr else "eta"]
+        return engine.coefficients(
+            replace(prepared, settings=settings), columns, threshold, setting["K"], 1
+        )

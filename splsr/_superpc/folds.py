@@ -64,6 +64,10 @@ class ComponentMethod(Method):
     by_statistic = True
 
     @staticmethod
+    def usual_folds(samples: Samples) -> int:
+        return Method.usual_folds(samples) if samples.target.strata is None else 2
+
+    @staticmethod
     def deal(samples: Samples, count: int, source: Stream) -> list[Indices]:
         strata = samples.target.strata
         once = strata is None or strata.all()

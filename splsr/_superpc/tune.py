@@ -30,7 +30,7 @@ from splsr._tuning.grids import Grid
 from splsr._tuning.method import HeldOut, Problem
 from splsr._tuning.samples import Samples
 from splsr._tuning.splits import other_rows
-from splsr._tuning.targets import Categories, Numbers, Times
+from splsr._tuning.targets import Categories, Times
 from splsr._tuning.trials import Trials
 
 
@@ -242,9 +242,7 @@ def superpc_cv(
             f"class {quoted(samples.target.levels[sizes.argmin()])} of y is too small to "
             "cross-validate: it has 1 sample"
         )
-    if n_fold is None:
-        units = samples.n if samples.groups is None else int(samples.groups.max()) + 1
-        n_fold = min(10, units) if isinstance(samples.target, Numbers) else 2
+    n_fold = Superpc.usual_folds(samples) if n_fold is None else n_fold
     plan = Plan("n_fold", n_fold, folds, repeats, loss, seed, n_core, progress)
     arguments = n_threshold, n_components, min_features, max_features, compute_fullcv, unlabeled
     run = cross_validate(Superpc, samples, plan, *arguments, trained=fit, thresholds=thresholds)

@@ -79,6 +79,14 @@ def _solve_batch(
     return [judge(*pair) for pair in zip(problems, answers, strict=True)]
 
 
+def in_batches(
+    method: Method, prepared: Any, problems: Sequence[Problem]
+) -> list[Sequence[Problem]]:
+    """The problems of each task."""
+    size = method.batch_size(prepared, len(problems))
+    return [problems[start : start + size] for start in range(0, len(problems), size)]
+
+
 def solve(
     method: Method,
     prepared: Any,
@@ -88,10 +96,9 @@ def solve(
     workers: Workers,
 ) -> list[Verdict]:
     """Judge each problem's answer where it was found, so that predictions do not pile up."""
-    size = method.batch_size(prepared, len(problems))
-    batches = [problems[start : start + size] for start in range(0, len(problems), size)]
+    batches = in_batches(method, prepared, problems)
     answer = grid.size * max(len(p.split.test) for p in problems) * problems[0].target.width
-    floats_each = method.floats_per_task + (size + 1) * answer
+    floats_each = method.floats_per_task + (len(batches[0]) + 1) * answer
     require_memory(floats_each, "one fold of this cross-validation")
     affordable = max(memory_limit() / 2 / (8 * floats_each), 1)
     if affordable < workers.thread_count(len(batches)):

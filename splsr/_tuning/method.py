@@ -91,6 +91,11 @@ class Method:
         return {}
 
     @staticmethod
+    def usual_folds(samples: Samples) -> int:
+        """The number of folds, where the user gives none."""
+        return min(10, samples.n_units)
+
+    @staticmethod
     def deal(samples: Samples, count: int, source: Stream) -> list[Indices]:
         """The test rows of one repeat."""
         return splits.deal(samples, count, source)

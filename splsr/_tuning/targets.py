@@ -18,6 +18,7 @@ from splsr._base.errors import counted, quoted
 from splsr._base.labels import labelled
 from splsr._input.classes import as_x_classes, decode
 from splsr._input.containers import to_pandas
+from splsr._input.strays import warn_of_strays
 from splsr._input.survival import Surv, as_survival, is_survival
 from splsr._input.tables import Table, as_table, as_xy, check_paired
 from splsr._models.outcomes import Classification, Outcome, Regression, Survival
@@ -141,7 +142,7 @@ class Numbers(Target):
         return labelled(values, rows, self.names, vector=self.is_vector)
 
     def outcome(self) -> Outcome:
-        return Regression(np.arange(len(self)), self.values[:, 0])
+        return Regression(np.arange(len(self), dtype=np.intp), self.values[:, 0])
 
     def constant(self) -> Floats:
         return self.frequencies @ self.values / self.frequencies.sum()
@@ -194,7 +195,7 @@ class Categories(Target):
         return known.to_numpy() if rows is None else known
 
     def outcome(self) -> Outcome:
-        return Classification(np.arange(len(self)), self.values, self.levels)
+        return Classification(np.arange(len(self), dtype=np.intp), self.values, self.levels)
 
     def constant(self) -> Floats:
         return np.log(self.sizes / self.sizes.sum())
@@ -220,7 +221,9 @@ class Times(Target):
     def read(cls, x: Data, y: Data, x_name: str = "x", **rules: Any) -> tuple[Table, Self]:
         table, survival = as_table(x, x_name, **rules), as_survival(y, "y")
         check_paired(table, (len(survival),), survival.rows, x_name)
-        return table, cls(np.column_stack([survival.time, survival.status]))
+        values = np.column_stack([survival.time, survival.status])
+        warn_of_strays(table.values, table.rows, table.columns, x_name, values)
+        return table, cls(values)
 
     @property
     def width(self) -> int:
@@ -247,7 +250,7 @@ class Times(Target):
         return labelled(self.strata, rows)
 
     def outcome(self) -> Outcome:
-        return Survival(np.arange(len(self)), self.time.copy(), self.status.copy())
+        return Survival(np.arange(len(self), dtype=np.intp), self.time.copy(), self.status.copy())
 
     def constant(self) -> Floats:
         return np.zeros(1)

@@ -173,4 +173,4 @@ def test_ten_folds_share_their_inner_fits(monkeypatch):
     counts, solve = [], nested.solve
     monkeypatch.setattr(nested, "solve", lambda *args: counts.append(len(args[2])) or solve(*args))
     splsr.assess("spls_cox", x, survival, permutations=1, seed=1, **GRID)
-    assert counts == [45, 55]
+    assert counts == [55, 55]  # for y and for its shuffle, and not 100 each

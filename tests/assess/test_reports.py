@@ -82,7 +82,12 @@ def test_an_edge_that_could_be_moved_gets_a_word():
     [
         ("pls", y, {}, "must be one of .*'spls'"),
         ("spls", y, {"fold": 2}, "from 3 to 48"),
-        ("spls", y, {"fold": 3, "K": 16}, "smallest training fold"),
+        (
+            "spls",
+            y,
+            {"folds": np.split(np.arange(N), [8, 28]), "K": 8},
+            "the 8 samples of the smallest",
+        ),
         ("spls", y, {"ncomp": 2}, "'spls' has no argument 'ncomp'"),
         ("spls", y, {"rule": "best"}, "'1se'"),
         ("spls", y, {"preprocess": "impute"}, "SimpleImputer"),

@@ -12,9 +12,10 @@ from support.tunings import N, classes, responses, x, y
 
 _rng = np.random.default_rng(3)
 WIDE = _rng.normal(size=(120, 100))
+WIDE[:, :3] += _rng.normal(size=(120, 1))  # principal components need them to correlate
 SIGNAL = WIDE[:, :3].sum(axis=1) + 0.5 * _rng.normal(size=120)
 LABELS = np.where(SIGNAL > 0, "ill", "well")
-TIMES = splsr.Surv(np.exp(-SIGNAL), _rng.uniform(size=120) < 0.8)
+TIMES = splsr.Surv(np.exp(-np.maximum(SIGNAL, -3)), SIGNAL > -3)
 
 
 @pytest.fixture
@@ -58,7 +59,7 @@ def test_halves_are_complementary_stratified_and_keep_groups_whole(halves):
         ("sgpls", LABELS, {"K": 1, "eta": 0.4}),
         ("spls_cox", TIMES, {"K": 1, "eta": 0.4}),
         ("superpc", TIMES, {"threshold": 0.9}),
-        ("pocre", SIGNAL, {}),
+        ("pocre", SIGNAL, {"lambda_": 1}),
         ("ppls", SIGNAL, {"ncomp": 2}),
         ("rpls", SIGNAL, {"K": 1}),
         ("rplsda", LABELS, {"K": 1, "fraction": 0.4}),
@@ -77,6 +78,10 @@ def test_without_a_setting_it_tunes_first_as_the_tuning_function_does():
     found = splsr.stability("spls", x, y, pairs=2, seed=1, **grid)
     assert found.params == splsr.cv_spls(x, y, seed=1, **grid).best_params
     assert found.tuned
+    assert (
+        splsr.stability("pocre", x, y, pairs=2, seed=1).params
+        == splsr.cv_pocre(y, x, seed=1).best_params
+    )
 
 
 def test_noise_keeps_the_bound():

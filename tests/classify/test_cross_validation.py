@@ -55,9 +55,9 @@ def test_equals_refitting_each_fold(name, options, shape, n_classes):
 
 def test_kappa_reaches_the_folds():
     # It seldom changes a selection, so the error rates would not show that it was dropped.
-    with mock.patch.object(engine, "fold_scores", wraps=engine.fold_scores) as spy:
+    with mock.patch.object(engine, "scores", wraps=engine.scores) as spy:
         splsr.cv_splsda(*classes(30, 10, 3), 3, **GRID, kappa=0.1)
-    assert [call.args[1].settings.kappa for call in spy.call_args_list] == [0.1] * 3
+    assert {call.args[0].settings.kappa for call in spy.call_args_list} == {0.1}
 
 
 @pytest.mark.parametrize(

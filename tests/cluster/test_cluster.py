@@ -191,11 +191,13 @@ def test_data_lost_between_runs_are_sent_again(client, tmp_path):
     assert set(ran_on) <= set(worker_ids(client)) & set(traced.arrivals())
 
 
-@pytest.mark.parametrize("deaths", [1, 2], ids=["one worker", "both workers"])
+@pytest.mark.parametrize("deaths", [1, 2], ids=["one worker, in assess", "both workers"])
 def test_workers_may_die_mid_run(client, deaths, tmp_path):
     data, markers = splsr.datasets.make_bair(p=300, seed=1), [tmp_path / "a", tmp_path / "b"]
 
     def tune():
+        if deaths == 1:
+            return splsr.assess("spls", data.x, data.y, K=1, eta=0.5, permutations=20, seed=1)
         return splsr.cv_spls(data.x, data.y, fold=20, K=[1, 2], eta=[0.3, 0.7], seed=1)
 
     client.register_plugin(remote.DieMidRun(markers[:deaths]))

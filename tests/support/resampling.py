@@ -39,6 +39,9 @@ RESAMPLERS = {
     "assess": lambda: splsr.assess("spls", x, y, fold=3, permutations=3, seed=1),
     "compare": lambda: splsr.compare(["splsda", "rplsda"], x, classes, fold=3, seed=1),
     "stability": lambda: splsr.stability("spls", x, y, pairs=3, seed=1),
+    "cv_spls_cox": lambda: splsr.cv_spls_cox(
+        x, survival["y"], survival["censoring_status"], **_GRID
+    ),
     "rpls": lambda: splsr.rpls(x, y, K=2, seed=1),
     "rplsda": lambda: splsr.rplsda(x, classes, K=1, seed=1),
     "cv_rpls": lambda: splsr.cv_rpls(x, y, fold=3, K=[1, 2], seed=1),

@@ -15,7 +15,8 @@ y = x[:, :4].sum(axis=1) + 2 * _rng.normal(size=N)
 responses = np.c_[y, x[:, 5] + _rng.normal(size=N)]
 classes = np.array(["low", "mid", "high"])[np.digitize(y, np.quantile(y, [0.3, 0.6]))]
 two = np.where(y > 1, "ill", "well")
-survival = splsr.Surv(np.exp(-y / 6 + _rng.normal(size=N) / 2), _rng.uniform(size=N) < 0.75)
+_death, _censoring = np.exp([-y / 4 + _rng.normal(size=N) / 3, 1 + _rng.normal(size=N)])
+survival = splsr.Surv(np.minimum(_death, _censoring), _death < _censoring)
 P = splsr.Penalty_matrix(14)
 
 
