@@ -129,7 +129,7 @@ class Stability(Result):
         contenders = table.frequency.between(self.cutoff / 2, self.cutoff, "left").sum()
         if self.mean_votes > 0.9 * self.q and contenders >= max(self.q / 2, 2):
             lines.append(
-                f"{contenders} near misses split each fit's {self.q} votes: if they are correlated, "
+                f"{contenders} near misses split the {self.q} votes: if they are correlated, "
                 "raise expected_false or merge them"
             )
         return lines
