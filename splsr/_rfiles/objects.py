@@ -54,18 +54,12 @@ class RObject:
 
     def _pairs(self, cell: Any) -> Iterator[tuple[str, Any]]:
         while cell is not None and cell.info.type.name == "LIST":
-            symbol = cell.tag.referenced_object or cell.tag
-            yield str(self._text(symbol.value)), cell.value[0]
+            yield RObject(cell.tag, self._encoding, self.where).symbol(), cell.value[0]
             cell = cell.value[1]
 
-    @property
-    def is_workspace(self) -> bool:
-        """Whether this is what R's `save` writes: a chain of named objects."""
-        return self.type == "LIST" and self._parsed.tag is not None
-
-    def variables(self) -> dict[str, "RObject"]:
-        """The objects of a workspace, by name."""
-        return {key: RObject(item, self._encoding, key) for key, item in self._pairs(self._parsed)}
+    def symbol(self) -> str:
+        """The name that a symbol stands for."""
+        return str(self._text(self._parsed.value))
 
     @cached_property
     def attributes(self) -> dict[str, "RObject"]:

@@ -12,6 +12,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from splsr._base.optional import require
 from splsr._rfiles.objects import RObject
 
@@ -20,14 +22,21 @@ _DECOMPRESSORS: dict[bytes, Callable[[bytes], bytes]] = {
     b"BZh": bz2.decompress,
     b"\xfd7zXZ": lzma.decompress,
 }
-_HEADER = re.compile(rb"(?:RD[XA][23]\r?\n)?([XA])\r?\n")
+_HEADER = re.compile(rb"(RD[XA][23]\r?\n)?([XA])\r?\n")
 # An unbound value, the base namespace and a package are laid out like these, which rdata reads.
 _STAND_INS = {252: 251, 250: 253, 248: 249}
+_NAMED_ITEM = 0x402  # the lowest 11 bits of a pairlist's cell that has a name and no attributes
 
 
 def _parser(is_text: bool, content: memoryview) -> Any:
     module = require(f"rdata.parser.{'_ascii' if is_text else '_xdr'}", "datasets")
     internals = require("rdata.parser._parser", "datasets")
+
+    def numbers_as_text(state: Any) -> Any:
+        info, texts = internals.deferred_string_constructor(state)
+        for missing in np.flatnonzero(np.ma.filled(np.isnan(state.value[0].value), True)):
+            texts[missing].value = None  # rdata writes "nan"
+        return info, texts
 
     class Parser(module.ParserASCII if is_text else module.ParserXDR):  # type: ignore[misc]
         read_ahead: int | None = None
@@ -44,27 +53,42 @@ def _parser(is_text: bool, content: memoryview) -> Any:
                 self.read_ahead = _STAND_INS.get(flags, flags)
             return super().parse_R_object(*lists, info_int=info_int)
 
-    return Parser(content, expand_altrep=True, altrep_constructor_dict=internals.DEFAULT_ALTREP_MAP)
+    expanders = {**internals.DEFAULT_ALTREP_MAP, b"deferred_string": numbers_as_text}
+    return Parser(content, expand_altrep=True, altrep_constructor_dict=expanders)
 
 
-def _parse(content: bytes) -> Any:
+def _variables(parser: Any, encoding: str) -> dict[str, RObject]:
+    """A workspace is a chain, which rdata would follow by recursion, to Python's limit."""
+    variables, seen = {}, list[Any]()
+    while parser.parse_int() & 0x7FF == _NAMED_ITEM:
+        name = RObject(parser.parse_R_object(seen), encoding, "a name").symbol()
+        variables[name] = RObject(parser.parse_R_object(seen), encoding, name)
+    return variables
+
+
+def _parse(content: bytes) -> RObject | dict[str, RObject]:
     for magic, decompress in _DECOMPRESSORS.items():
         if content.startswith(magic):
             content = decompress(content)
     if not (header := _HEADER.match(content)):
         raise ValueError("it does not start as R's files do")
-    parser = _parser(header[1] == b"A", memoryview(content)[header.end() :])
+    parser = _parser(header[2] == b"A", memoryview(content)[header.end() :])
+    encoding = parser.parse_extra_info(parser.parse_versions()).encoding or "utf-8"
     with warnings.catch_warnings(action="ignore"):  # about parts of R's code, which we skip
-        file = parser.parse_all()
+        found = (
+            _variables(parser, encoding)
+            if header[1]
+            else RObject(parser.parse_R_object(), encoding, "the object")
+        )
     parser.check_complete()
-    return file
+    return found
 
 
-def parsed(path: Path) -> RObject:
-    """The one object of an .rds file, or the chain of named objects of an .RData file."""
+def parsed(path: Path) -> RObject | dict[str, RObject]:
+    """The one object of an .rds file, or the objects of an .RData file by name."""
     content = path.read_bytes()
     try:
-        file = _parse(content)
+        return _parse(content)
     except (MemoryError, ImportError):
         raise  # this machine's lack, not the file's fault
     except NotImplementedError as error:
@@ -74,4 +98,3 @@ def parsed(path: Path) -> RObject:
         raise ValueError(
             f"{path} is not a file that R's saveRDS or save wrote, or is damaged: {error}"
         ) from error
-    return RObject(file.object, file.extra.encoding or "utf-8", "the object")

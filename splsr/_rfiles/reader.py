@@ -73,8 +73,8 @@ def read_r(path: str | os.PathLike[str], *, names: str | Sequence[str] | None = 
     file = as_path(path)
     content = parsed(file)
     try:
-        if content.is_workspace:
-            return _workspace(content.variables(), names)
+        if isinstance(content, dict):
+            return _workspace(content, names)
         if names is not None:
             raise UnsupportedError("there is one object, without a name: leave out names=")
         return _converted(content)

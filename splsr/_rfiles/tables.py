@@ -33,7 +33,8 @@ def _entries(vector: RObject) -> Any:
     classes = vector.classes
     if "factor" in classes:
         codes = np.nan_to_num(vector.values()).astype(np.intp) - 1
-        return pd.Categorical.from_codes(codes, vector.attribute("levels"), "ordered" in classes)
+        dtype = pd.CategoricalDtype(vector.attribute("levels"), "ordered" in classes)
+        return pd.Categorical.from_codes(codes, dtype=dtype)
     if "Date" in classes:
         return pd.to_datetime(vector.values(), unit="D").array
     if "POSIXct" in classes:

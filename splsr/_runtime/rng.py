@@ -146,7 +146,9 @@ def _weights(prob: Any, n: int, needed: int) -> Floats:
     weights = _recycled(prob, "prob", n, low=0)
     if (positive := np.count_nonzero(weights)) < needed:
         raise ValueError(f"prob must have at least {needed} values above 0, but has {positive}")
-    return np.ldexp(weights, -np.frexp(weights.max())[1])  # exact, and the sum cannot overflow
+    # A power of two changes no digit, and keeps the sum from overflowing.
+    scaled: Floats = np.ldexp(weights, -np.frexp(weights.max())[1])
+    return scaled
 
 
 def sample(x: Any, size: float | None = None, replace: bool = False, prob: Any = None) -> Any:

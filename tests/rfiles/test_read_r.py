@@ -107,6 +107,11 @@ def test_names_are_kept_and_none_is_made_up():
     assert list(splsr.read_r(FILES / "seeded.RData")) == ["x"]
 
 
+def test_a_workspace_may_hold_any_number_of_objects():
+    many = splsr.read_r(FILES / "many.RData")
+    assert (len(many), many["v600"], list(many["ids"])) == (601, 600, ["7", None])
+
+
 def test_superpc_takes_a_data_list_as_it_is():
     x, y = workspace()["x"], np.exp(workspace()["y"] / 3)
     ours = splsr.superpc_train({"x": x.T, "y": y, "censoring_status": [1, 1, 0] * 12})

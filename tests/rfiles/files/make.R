@@ -59,3 +59,7 @@ data <- list(x = t(unname(x)), y = exp(unname(y) / 3), censoring.status = rep(c(
 saveRDS(data, "superpc.rds", compress = "bzip2", version = 2)
 saveRDS(x, "text.rds", ascii = TRUE)
 save(x, .Random.seed, file = "seeded.RData")
+
+many <- list2env(setNames(as.list(1:600), paste0("v", 1:600)))
+many$ids <- as.character(c(7L, NA))
+save(list = ls(many), envir = many, file = "many.RData")
