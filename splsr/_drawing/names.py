@@ -121,12 +121,12 @@ def name_ticks(axis: Axis, names: list[str], most: int = 30) -> None:
 
 
 def name_points(ax: Axes, points: Floats, names: list[str]) -> None:
-    """Write a name beside each point. One that would cover another moves away, on a thin line."""
+    """Write a name beside each point. One that would cover anything moves away, on a thin line."""
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     width, height = ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
-    taken: list[tuple[float, float, float]] = []
-    for point, name in zip(points, names, strict=True):
-        x, y = (point[0] - left) / (right - left), (point[1] - bottom) / (top - bottom)
+    places = (points - [left, bottom]) / [right - left, top - bottom]
+    taken = [(x, x, y) for x, y in places]  # from, to and height, as shares of the axes
+    for point, (x, y), name in zip(points, places, names, strict=True):
         length, line = _LETTER * (len(name) + 2) / width, _LINE / height
         start = x + 0.01 if x + length < 1 or x < 0.5 else x - length
         blocked = [level for a, b, level in taken if a < start + length and start < b]

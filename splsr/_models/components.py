@@ -1,8 +1,7 @@
-"""What every fit with components offers: scores, the means to read it, and a slim copy."""
+"""The means to read a fit with components: variance, loadings, VIP, distances and their plots."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,73 +12,32 @@ from splsr._base.arrays import Data, Floats, Indices, Labelled, Labels
 from splsr._base.errors import warn
 from splsr._base.labels import (
     as_matrix,
-    column_labels,
     component_labels,
     labelled,
     labelled_components,
-    names_at,
     row_labels,
 )
-from splsr._base.slim import Slimmable, kept
+from splsr._base.slim import kept
 from splsr._drawing import names as axis_names
 from splsr._drawing.samples import draw_distances, draw_scores
 from splsr._drawing.style import GREY
 from splsr._drawing.variables import draw_bars, draw_profiles
-from splsr._input.new_data import as_new_data
-from splsr._input.slips import warn_of_another_scale
 from splsr._input.tables import Table, as_table, check_paired
 from splsr._input.weights import as_weights
 from splsr._models.distances import distances_and_limits
-from splsr._models.reading import Reading, Samples, column_sd, orthonormal, ratio, read
+from splsr._models.reading import Samples, column_sd, orthonormal, ratio
+from splsr._models.scores import Projector, ScoredFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+__all__ = ["ComponentFit", "Projector"]
+
 _DEFAULT_LOADINGS = 3
-_ROWS_FOR_SPREAD = 32
 
 
-@dataclass(frozen=True)
-class Projector:
-    """The scores are ``(x[:, A] - mean) / scale[A] @ weights``.
-
-    `names` and `scale` describe all the columns of x; `mean` and `weights` the columns `A`.
-    """
-
-    names: Labels
-    A: Indices
-    mean: Floats
-    scale: Floats
-    weights: Floats
-
-    def all_rows(self, values: Floats) -> Floats:
-        """Add rows of zeros for the variables outside `A`."""
-        padded = np.zeros((len(self.scale), *values.shape[1:]))
-        padded[self.A] = values
-        return padded
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ComponentFit(Slimmable):
-    """A fit whose predictions are linear in a few components of x.
-
-    A subclass gives `_projector` and `raw_coef`. It either keeps its data, and gives `_training`,
-    or is made with a `reading`.
-    """
-
-    reading: Reading | None = None
-
-    def _projector(self) -> Projector:
-        raise NotImplementedError
-
-    def _training(self) -> Samples | None:
-        """The training data, if the fit holds them."""
-        return None
-
-    def _columns(self, newx: Data, name: str, needed: Indices | None) -> Table:
-        """Check new samples, and return those columns (by default all) in their own units."""
-        projector = self._projector()
-        return as_new_data(newx, name, projector.names, len(projector.scale), needed)
+class ComponentFit(ScoredFit):
+    """The base of every fit with components. `ScoredFit` says what a subclass must give."""
 
     def _outcome(self, x: Table, y: Data) -> Floats:
         """Check the outcome of the samples x, and code it as `Samples.y`."""
@@ -91,85 +49,6 @@ class ComponentFit(Slimmable):
         """From `Samples.y`: the first response and its name, or class numbers and the classes."""
         names = self._slope_names()
         return y[:, 0], "y" if names is None else names[0]
-
-    @property
-    def raw_coef(self) -> Labelled:
-        """The coefficients in the units of x."""
-        raise NotImplementedError
-
-    def _slopes(self) -> Floats:
-        """Bare `raw_coef`: a row for each variable, and a column for each response or contrast."""
-        return as_matrix(self.raw_coef)
-
-    def _slope_names(self) -> Labels:
-        """The names of the columns of `_slopes`, if they have any."""
-        return column_labels(self.raw_coef)
-
-    def _selected(self) -> Indices:
-        """The positions of the variables in `selected`."""
-        return self._projector().A
-
-    @property
-    def selected(self) -> list[Any]:
-        """The names of the selected variables; their positions if x had no names."""
-        return names_at(self._projector().names, self._selected())
-
-    def _standardized(self, newx: Data) -> Table:
-        """The columns `A` of new samples, or for None of the training ones, as the fit saw them."""
-        projector = self._projector()
-        if newx is None:
-            samples = kept(self._training(), "leaving out newx", "pass the samples as newx")
-            return Table(samples.x[:, projector.A], samples.rows)
-        new = self._checked(newx, "newx", projector)
-        values = (new.values - projector.mean) / projector.scale[projector.A]
-        return Table(values, new.rows, new.columns)
-
-    def _checked(self, newx: Data, name: str, projector: Projector) -> Table:
-        """The columns `A` of new samples in their own units, which should be the training ones."""
-        new, A = self._columns(newx, name, projector.A), projector.A
-        sd = projector.scale[A]
-        if self.reading is not None:
-            sd = sd * self.reading.x_sd[A]
-        elif (sd == 1).all():
-            own = self._training()
-            # A few rows tell the spread well enough, and cost nothing.
-            few = None if own is None else own.x[:: len(own.x) // _ROWS_FOR_SPREAD + 1][:, A]
-            sd = 0 * sd if few is None else np.sqrt(np.square(few).mean(axis=0))
-        warn_of_another_scale(new.values, projector.mean, sd, name)
-        return new
-
-    def _scores(self, newx: Data) -> Labelled:
-        """The scores of new samples, or for None of the training ones."""
-        if newx is None and self.reading is not None and self.reading.scores is not None:
-            return self.reading.scores.copy()
-        new = self._standardized(newx)
-        return labelled_components(new.values @ self._projector().weights, new.rows)
-
-    def _reading_if_any(self) -> Reading | None:
-        if self.reading is not None or (samples := self._training()) is None:
-            return self.reading
-        return read(samples, np.asarray(self._scores(None)))
-
-    def _reading(self) -> Reading:
-        if (reading := self._reading_if_any()) is None:
-            raise ValueError(
-                f"this {type(self).__name__} records neither its training data nor their "
-                "variances. If it comes from splsr 0.1 or from R, fit it again"
-            )
-        return reading
-
-    def _kept_when_slim(self) -> dict[str, Any]:
-        return {"reading": self._reading_if_any()}
-
-    def _is_slim(self) -> bool:
-        return bool(self._per_sample) and getattr(self, self._per_sample[0]) is None
-
-    def __repr__(self) -> str:
-        return super().__repr__() + "\n  slim: holds no training samples" * self._is_slim()
-
-    def _n_samples(self) -> int:
-        samples = self._training()
-        return self._reading().n if samples is None else len(samples.x)
 
     @property
     def explained_variance(self) -> pd.DataFrame:

@@ -130,7 +130,7 @@ def test_order_origin_and_units_do_not_matter(method, seed, n_classes, p):
     moved = (x * rng.uniform(0.1, 10, p) + rng.normal(size=p))[rows][:, columns]
     fit, other = method(x, y, 2, 0.6), method(moved, y[rows], 2, 0.6)
     assert_array_equal(np.sort(columns[other.A]), fit.A)
-    assert_allclose(probabilities(other), probabilities(fit)[rows], atol=1e-6)
+    assert_allclose(probabilities(other), probabilities(fit)[rows], atol=1e-10)
 
 
 @pytest.mark.parametrize("scale_x", [True, False])
@@ -140,7 +140,7 @@ def test_extreme_units(method, scale_x, factor, offset):
     moved = x * factor + offset
     fit = method(moved, y, 2, 0.4, scale_x=scale_x)
     expected = probabilities(method(x, y, 2, 0.4, scale_x=scale_x))
-    assert_allclose(probabilities(fit, moved), expected, atol=1e-5)
+    assert_allclose(probabilities(fit, moved), expected, atol=1e-5 if offset else 1e-10)
 
 
 def test_a_constant_column_is_named_and_ignored(method):
@@ -148,7 +148,7 @@ def test_a_constant_column_is_named_and_ignored(method):
     with pytest.warns(splsr.SplsrWarning, match="constant column.*'flat'"):
         fit = method(x.assign(flat=0.1), y, 2, 0.0)
     assert "flat" not in fit.selected
-    assert_allclose(probabilities(fit), probabilities(method(x, y, 2, 0.0)), atol=1e-6)
+    assert_allclose(probabilities(fit), probabilities(method(x, y, 2, 0.0)), atol=1e-10)
 
 
 def test_without_information_the_largest_class_wins(method):
@@ -166,7 +166,7 @@ def test_collinear_columns_run_out_of_rank(method, n_classes):
     x = np.c_[x, x[:, 0], x.sum(axis=1)]
     with pytest.warns(splsr.SplsrWarning, match="ran out of rank after 2 components"):
         fit = method(x, y, 4, 0.0)
-    assert_allclose(probabilities(fit), probabilities(method(x, y, 2, 0.0)), atol=1e-6)
+    assert_allclose(probabilities(fit), probabilities(method(x, y, 2, 0.0)), atol=1e-10)
 
 
 @pytest.mark.filterwarnings("ignore::splsr.SplsrWarning")

@@ -32,7 +32,7 @@ def test_all_components_interpolate(unit):
     assert_close(kernel_pls(gram, y / unit, 59).predict(gram), y / unit)
 
 
-@pytest.mark.parametrize(("dtype", "rtol"), [(np.float64, 1e-9), (np.float32, 1e-4)])
+@pytest.mark.parametrize(("dtype", "rtol"), [(np.float64, 1e-11), (np.float32, 1e-4)])
 @pytest.mark.parametrize("q", [None, 2])
 def test_a_kernel_of_low_rank_stops_at_least_squares(dtype, rtol, q):
     x, y = problem(30, 3, q)
