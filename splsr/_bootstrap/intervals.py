@@ -34,9 +34,9 @@ def ci_spls(
     """Bootstrap the coefficients of the variables that `spls` selected.
 
     Each replicate refits dense PLS to resampled rows. Neither the selection nor the tuning is
-    repeated, so **the intervals are no valid tests**: on pure noise, most of the variables that
-    were selected by chance have intervals that exclude 0. Use `stability` to learn which variables
-    to trust, and `assess` with ``permutations=`` to test the model.
+    repeated, so **the intervals are no valid tests**: on pure noise, many of the variables that
+    were selected by chance, and often all, have intervals that exclude 0. Use `stability` to learn
+    which variables to trust, and `assess` with ``permutations=`` to test the model.
 
     Parameters
     ----------

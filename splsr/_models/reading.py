@@ -32,7 +32,8 @@ class Samples:
     def shares(self) -> Floats:
         """The weights, divided so that they turn sums of centred products into covariances."""
         weights = np.ones(len(self.x)) if self.weights is None else self.weights
-        return weights / (weights.sum() - 1)
+        shares: Floats = weights / (weights.sum() - 1)
+        return shares
 
 
 @result
@@ -107,7 +108,7 @@ def orthonormal(columns: Floats, metric: Floats | None = None) -> Floats:
         image = rest if metric is None else metric @ rest
         if (after := rest @ image) > _NEW**2 * before:
             basis[k], images[k] = rest / math.sqrt(after), image / math.sqrt(after)
-    return basis.T
+    return np.transpose(basis)
 
 
 def column_sd(centred: Floats, shares: Floats) -> Floats:
