@@ -25,6 +25,7 @@ from splsr._base.slim import slimmed
 from splsr._input.containers import to_pandas
 from splsr._input.matching import is_numbering
 from splsr._input.new_data import as_new_data
+from splsr._input.survival import Surv
 from splsr._input.tables import Table, check_same_order, check_values, read_table
 
 Kind = TypeVar("Kind")
@@ -57,8 +58,7 @@ def in_step(X: Data, **by_sample: Data) -> list[Data]:
     named = {name: to_pandas(data) for name, data in {"X": X, **by_sample}.items()}
     first, rows = "X", None
     for name, data in named.items():
-        own = getattr(data, "rows", None) if name == "y" else None  # a Surv has its own
-        own = own if isinstance(own, pd.Index) else row_labels(data)
+        own = data.rows if isinstance(data, Surv) else row_labels(data)
         if rows is None:
             first, rows = name, own
         elif own is not None and len(own) == len(rows):

@@ -1,7 +1,7 @@
 """What the estimators of survival share, in scikit-survival's manner."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from sklearn.utils import check_consistent_length
@@ -28,15 +28,17 @@ class StepFunction:
 class SurvivalEstimator(Estimator):
     """A Cox model on components."""
 
-    def _checked(self, X: Data, y: Data) -> tuple[Any, Any]:
+    def _fit(self, X: Data, y: Data, **by_sample: Data) -> Self:
         if y is None:
             name = type(self).__name__
             raise ValueError(f"{name} requires y to be passed, but the target y is None")
+        return super()._fit(X, as_survival(y, "y"), **by_sample)
+
+    def _checked(self, X: Data, y: Data) -> tuple[Any, Any]:
         x = validate_data(self, X, accept_sparse="csr", ensure_min_samples=2)
-        outcome = as_survival(y, "y")
-        check_consistent_length(x, outcome.time)
-        self.unique_times_ = np.unique(outcome.time)
-        return x, outcome
+        check_consistent_length(x, y.time)
+        self.unique_times_ = np.unique(y.time)
+        return x, y
 
     def predict(self, X: Data) -> Floats:
         """Predict risk: the log hazard, relative to a sample at the training means.
@@ -92,7 +94,7 @@ class SurvivalEstimator(Estimator):
             The share of comparable pairs in which the earlier event has the higher risk. Equal
             risks count half.
         """
-        X, y = in_step(X, y=y)
-        risks, outcome = self.predict(X), as_survival(y, "y")
+        X, outcome = in_step(X, y=as_survival(y, "y"))
+        risks = self.predict(X)
         check_consistent_length(risks, outcome.time)
         return concordance(outcome.time, outcome.status, risks)

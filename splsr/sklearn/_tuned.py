@@ -48,7 +48,9 @@ class TunedEstimator(Estimator):
         given = {name: value for name, value in given.items() if value is not None}
         n, p = x.shape
         if "weights" in by_sample:
-            n = max(int(as_table(by_sample["weights"], "weights").values.sum()), 1)
+            # The grid is that of repeated rows, as far as the distinct ones allow.
+            weights = as_table(by_sample["weights"], "weights").values
+            n, p = max(int(weights.sum()), 1), min(p, max(int((weights > 0).sum()) // 2 - 1, 1))
         data = self._data(x, y)
         arguments = self._default_grid(n, p, given) | given | by_sample
         self.cv_result_ = type(self)._tune(*data, **arguments)

@@ -115,7 +115,7 @@ def test_survival_is_scored_by_concordance():
 
 
 def test_survival_explains_its_y():
-    with pytest.raises(ValueError, match="whether the event happened"):
+    with pytest.raises(ValueError, match="first whether the event happened"):
         estimators.SuperPCSurvival().fit(X, ONE)
 
 
@@ -231,6 +231,13 @@ def test_a_prior_shifts_the_log_odds(name):
     plain, equal = (model(2, 0.3, prior=prior).fit(X, y) for prior in (None, "equal"))
     shift = equal.decision_function(X) - plain.decision_function(X)
     np.testing.assert_allclose(shift, np.log(4), 1e-9)
+
+
+@pytest.mark.parametrize("name", ["SPLSRegressorCV", "SPLSClassifierCV", "PenalizedPLSRegressorCV"])
+def test_large_weights_leave_the_default_grid_within_the_rows(name):
+    model = getattr(estimators, name)(cv=3, random_state=1)
+    model.fit(X[:12], np.arange(12) % 2, np.full(12, 100))
+    assert model.transform(X[:12]).shape[1] <= 5
 
 
 def test_score_matches_the_responses_by_name():
