@@ -1,7 +1,7 @@
 """Classification estimators."""
 
 from dataclasses import KW_ONLY
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.special import log_softmax
@@ -28,9 +28,15 @@ class _Classifier(ClassifierMixin, Estimator):
         self.classes_ = np.unique(labels)
         return x, labels
 
+    def _fit(self, X: Data, y: Data, **by_sample: Data) -> Self:
+        super()._fit(X, y, **by_sample)
+        # A class without weight is left out, as its rows are.
+        self.classes_ = self.classes_[np.isin(self.classes_, self.model_.groups)]
+        return self
+
     def _linear_model(self) -> tuple[Any, Any]:
         slopes, intercepts = np.asarray(self.model_.raw_coef), np.asarray(self.model_.intercept)
-        if len(self.classes_) == 2:
+        if len(self.model_.groups) == 2:
             return slopes, intercepts
         return np.pad(slopes, ((0, 0), (1, 0))), np.pad(intercepts, (1, 0))
 

@@ -240,6 +240,15 @@ def test_large_weights_leave_the_default_grid_within_the_rows(name):
     assert model.transform(X[:12]).shape[1] <= 5
 
 
+def test_a_class_without_weight_is_dropped():
+    kept = LABELS != "lo"
+    weighted = estimators.SPLSClassifier().fit(X, LABELS, kept)
+    dropped = estimators.SPLSClassifier().fit(X[kept], LABELS[kept])
+    assert weighted.classes_.tolist() == ["hi", "mid"]
+    np.testing.assert_allclose(weighted.coef_, dropped.coef_, atol=1e-10)
+    np.testing.assert_allclose(weighted.decision_function(X), dropped.decision_function(X), 1e-9)
+
+
 def test_score_matches_the_responses_by_name():
     y = pd.DataFrame(Y, columns=list("abc"))
     model = estimators.SPLSRegressor().fit(X, y)
