@@ -71,8 +71,12 @@ def _names_of(data: Data) -> Labels:
     return data.columns if is_named else None
 
 
-def _is_text_or_none(names: Labels) -> bool:
-    return names is None or names.inferred_type == "string"
+def _escape_scikit_learn(given: Labels, trained: Labels) -> bool:
+    """Whether it would go by position despite the labels, as it compares only text."""
+    if given is None or trained is None:
+        return False
+    named = [labels for labels in (given, trained) if not is_numbering(labels)]
+    return any(labels.inferred_type != "string" for labels in named)
 
 
 @with_parameters
@@ -117,11 +121,8 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         """All the training columns. In a frame, those that the model does not use may have gaps."""
         check_is_fitted(self)
         X, used, trained = to_pandas(X), self._selected(), self._trained_columns()
-        p, given = self.n_features_in_, _names_of(X)
-        # scikit-learn looks at names only if they are text, and else goes by position.
-        if given is not None and not (_is_text_or_none(given) and _is_text_or_none(trained)):
-            known = pd.RangeIndex(p) if trained is None else trained
-            table = as_new_data(X, "X", known, p, allow_missing=True)
+        if _escape_scikit_learn(X.columns if isinstance(X, pd.DataFrame) else None, trained):
+            table = as_new_data(X, "X", trained, self.n_features_in_, allow_missing=True)
         else:
             # Its checks demand that an array is complete, also where no model would look.
             finite = "allow-nan" if isinstance(X, pd.DataFrame) else True
@@ -135,8 +136,9 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
     def _fit(self, X: Data, y: Data, **by_sample: Data) -> Self:
         X, y, *others = in_step(X, y=y, **by_sample)
         x, outcome = self._checked(X, y)
-        self._columns, self._responses = _names_of(X), _names_of(y)
-        if self._columns is not None and not sparse.issparse(x):
+        self._columns = X.columns if isinstance(X, pd.DataFrame) else None
+        self._responses = _names_of(y)
+        if _names_of(X) is not None and not sparse.issparse(x):
             x = pd.DataFrame(x, columns=self._columns, copy=False)
         given = {
             name: np.asarray(data)

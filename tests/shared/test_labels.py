@@ -144,6 +144,13 @@ def test_default_column_numbers_name_only_themselves(train):
         assert_allclose(model.predict(new), model.predict(x))
 
 
+@pytest.mark.parametrize("name", ["spls", "estimator"])
+def test_a_model_of_an_array_goes_by_position(name):
+    x = pd.DataFrame(X.to_numpy(), X.index).iloc[:, ::-1]
+    model = MODELS[name](x.to_numpy(), Y)
+    assert_allclose(model.predict(x), model.predict(x.to_numpy()))
+
+
 def test_sliced_column_numbers_beside_names_go_by_position():
     model = fit(X, Y)
     with pytest.warns(splsr.SplsrWarning, match="by position"):
