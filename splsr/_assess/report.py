@@ -14,7 +14,7 @@ from splsr._assess.forecast import METRICS, Forecast, PairedDifference, directio
 from splsr._assess.nested import Outer, Round, Study
 from splsr._assess.recipe import Predictor
 from splsr._assess.shuffles import gain_or_score
-from splsr._base.arrays import Floats, Indices, Labelled
+from splsr._base.arrays import Floats, Indices, Labelled, Labels
 from splsr._base.errors import warn
 from splsr._base.labels import labelled
 from splsr._tuning.losses import probabilities
@@ -44,6 +44,7 @@ class Findings:
     forecasts: list[Forecast]
     score: str
     null: Floats | None
+    rows: Labels
 
     def _references(self) -> list[Forecast]:
         study, pairs = self.study, zip(self.forecasts, self.rounds, strict=True)
@@ -80,7 +81,7 @@ class Findings:
         where, samples = self._by_row(forecast), self.study.samples
         values = np.where(where[:, None] < 0, np.nan, forecast.values[where])
         classes = np.where(where < 0, -1, forecast.predicted_classes[where])
-        return samples.target.like_given(values, classes, samples.x.rows)
+        return samples.target.like_given(values, classes, self.rows)
 
     def _frequency(self) -> Labelled:
         selections = [outer.selected for fits in self.outer for outer in fits]
@@ -133,7 +134,7 @@ class Findings:
             )
             where = self._by_row(first)
             values = np.where(where[:, None] < 0, np.nan, probabilities(first.values)[where])
-            shares = values if x.rows is None else labelled(values, x.rows, target.levels)
+            shares = values if self.rows is None else labelled(values, self.rows, target.levels)
             if not _gives_probabilities(predictor):
                 shares, metrics["log_loss"] = None, np.nan
         return Assessment(

@@ -1,5 +1,6 @@
 """`assess`: does the model predict anything?"""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -11,9 +12,12 @@ from splsr._assess.forecast import USUAL_SCORE, Forecast
 from splsr._assess.nested import Round, Study
 from splsr._assess.recipe import Recipe
 from splsr._base import parameters
-from splsr._base.arrays import Data
+from splsr._base.arrays import Data, Labels
 from splsr._base.errors import each_warning_once
+from splsr._base.labels import row_labels
+from splsr._input.containers import to_pandas
 from splsr._input.covariates import as_covariates, design_of
+from splsr._input.survival import Surv
 from splsr._runtime.blas_threads import one_blas_thread
 from splsr._runtime.rng import Stream, stream
 from splsr._runtime.tasks import Workers
@@ -35,6 +39,7 @@ class Setup:
     permutations: int
     source: Stream
     covariate_levels: dict[Any, Any] | None
+    rows: Labels  # those of y, or else of x
 
     @classmethod
     def of(
@@ -71,11 +76,15 @@ class Setup:
             samples = replace(samples, covariates=z)
         if plan.loss is not None:
             loss_named(plan.loss, target)
+        if isinstance(plan.folds, Iterator):  # each shuffle may read them again
+            plan = replace(plan, folds=list(plan.folds))
         source = stream(plan.seed)
         rounds = nested.draw_rounds(plan, samples, source)
         if not np.isnan(table.values.min()):
             warn_of_replicates(samples, rounds[0].outer)
-        return cls(samples, plan, rounds, rule, permutations, source, levels)
+        rows = y.rows if isinstance(y, Surv) else row_labels(to_pandas(y))
+        rows = table.rows if rows is None else rows
+        return cls(samples, plan, rounds, rule, permutations, source, levels, rows)
 
     @property
     def score(self) -> str:
@@ -127,7 +136,7 @@ def run(setup: Setup, study: Study) -> Assessment:
                 setup.source,
                 workers,
             )
-    found = report.Findings(study, rounds, outer, forecasts, setup.score, null)
+    found = report.Findings(study, rounds, outer, forecasts, setup.score, null, setup.rows)
     assessment = found.assessment(predictor, setting, setup.covariate_levels)
     if assessment.is_better:
         found.warn_of_edges()

@@ -125,7 +125,11 @@ class PplsSplines(PooledMethod):
         training = prepare(knots.expand(x[rows]), problem.target.values[rows], solver, len(factors))
         paths = [solve(training, factor, solver) for factor in factors]
         new = knots.expand(x[problem.split.test])
-        return HeldOut(predictions_of(paths, training, new), None, (short_counts(paths),))
+        sizes = None
+        if self.select:
+            used = (np.logical_or.reduceat(path.weights != 0, knots.offsets) for path in paths)
+            sizes = [np.logical_or.accumulate(each, axis=1).sum(axis=0) for each in used]
+        return HeldOut(predictions_of(paths, training, new), sizes, (short_counts(paths),))
 
 
 def ppls_splines_cv(

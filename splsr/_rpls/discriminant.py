@@ -70,6 +70,9 @@ def rplsda(
     seed: int | None = None,
     n_core: int | None = None,
     progress: bool | None = None,
+    repeats: int = 1,
+    sample_groups: Data = None,
+    loss: str | None = None,
 ) -> RplsdaFit:
     """Classify by linear discriminant analysis on regularized PLS factors.
 
@@ -116,6 +119,8 @@ def rplsda(
         The number of threads for cross-validation. By default all usable cores.
     progress : bool, optional
         Whether to show a progress bar.
+    repeats, sample_groups, loss : optional
+        For that cross-validation, as in `cv_rplsda`.
 
     Returns
     -------
@@ -137,10 +142,12 @@ def rplsda(
     predictors, classes = as_x_classes(x, y)
     shares = as_prior(prior, classes.levels)
     count = component_count(K, "K", *predictors.values.shape)
-    plan = Plan("fold", fold, folds, seed=seed, n_core=n_core, progress=progress)
+    plan = Plan("fold", fold, folds, repeats, loss, seed, n_core, progress)
     options = {"penalty": penalty, "groups": groups, "nonneg": nonneg, "Q": Q, "W": W}
     options |= {"scale_x": scale_x, "eps": eps, "maxstep": maxstep, "prior": prior}
-    samples = Samples(predictors, Categories(classes.codes, levels=classes.levels))
+    samples = Samples.of(
+        predictors, Categories(classes.codes, levels=classes.levels), sample_groups
+    )
     selection = select(Rplsda, samples, plan, count, lambda_, fraction, options)
     coded = one_hot(classes.codes, len(classes.levels))
     names = None if predictors.rows is None else classes.levels

@@ -112,6 +112,9 @@ def rpls(
     seed: int | None = None,
     n_core: int | None = None,
     progress: bool | None = None,
+    repeats: int = 1,
+    sample_groups: Data = None,
+    loss: str | None = None,
 ) -> RplsFit:
     """Fit regularized partial least squares (Allen et al. 2013).
 
@@ -167,6 +170,8 @@ def rpls(
         The number of threads for cross-validation. By default all usable cores.
     progress : bool, optional
         Whether to show a progress bar. By default only for long work on a terminal.
+    repeats, sample_groups, loss : optional
+        For that cross-validation, as in `cv_rpls`.
 
     Returns
     -------
@@ -192,10 +197,10 @@ def rpls(
     """
     predictors, responses = as_xy(x, y)
     count = component_count(K, "K", *predictors.values.shape)
-    plan = Plan("fold", fold, folds, seed=seed, n_core=n_core, progress=progress)
+    plan = Plan("fold", fold, folds, repeats, loss, seed, n_core, progress)
     options = {"penalty": penalty, "groups": groups, "nonneg": nonneg, "Q": Q, "W": W}
     options |= {"scale_x": scale_x, "eps": eps, "maxstep": maxstep}
-    samples = Samples(predictors, Numbers.of(responses))
+    samples = Samples.of(predictors, Numbers.of(responses), sample_groups)
     selection = select(Rpls, samples, plan, count, lambda_, fraction, options)
     return regression_fit(selection, predictors, responses)
 

@@ -139,7 +139,7 @@ class Numbers(Target):
         return labelled(self.values, rows, self.names, vector=self.is_vector)
 
     def like_given(self, values: Floats, classes: Indices | None, rows: Labels) -> Labelled:
-        return labelled(values, rows, self.names, vector=self.is_vector)
+        return labelled(values, rows, None if rows is None else self.names, vector=self.is_vector)
 
     def outcome(self) -> Outcome:
         return Regression(np.arange(len(self), dtype=np.intp), self.values[:, 0])

@@ -10,6 +10,7 @@ from scipy import stats
 from sklearn import metrics
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import Ridge
+from sklearn.model_selection import ShuffleSplit
 from sksurv.metrics import concordance_index_censored
 
 import splsr
@@ -188,3 +189,10 @@ def test_compare_shares_unseeded_folds_and_one_kind_of_outcome():
         splsr.compare(["spls", "splsda"], x, ill)
     with pytest.raises(ValueError, match="twice"):
         splsr.compare([Ridge(), Ridge(2)], x, y)
+
+
+def test_predictions_take_the_labels_of_y_and_folds_may_be_a_generator():
+    folds = ShuffleSplit(4, test_size=12, random_state=0).split(x)
+    a = splsr.assess("spls", x, pd.Series(y, IDS, name="fat"), folds=folds, permutations=2, **ONE)
+    assert (a.predictions.name, list(a.predictions.index)) == ("fat", list(IDS))
+    assert isinstance(a.predict(x), np.ndarray)

@@ -118,3 +118,19 @@ def test_an_equal_prior_and_the_balanced_error_find_a_small_class():
         )
     plain, fair = np.mean(found, axis=0)
     assert fair > max(0.5, plain + 0.2)
+
+
+def test_an_additive_model_that_selects_counts_its_variables():
+    cv = splsr.ppls_splines_cv(x, y, 10, 4, nknot=8, select=True, folds=[np.arange(8)])
+    fits = [splsr.ppls_splines(x[8:], y[8:], 10, k, nknot=8, select=True) for k in range(1, 5)]
+    assert cv.to_frame().n_selected.tolist() == [len(fit.selected) for fit in fits]
+
+
+def test_a_fit_that_tunes_itself_takes_the_tuning_arguments():
+    options = {"fold": 4, "seed": 1, "repeats": 2, "sample_groups": np.arange(N) // 3}
+    for fit, tune, outcome, loss in (
+        (splsr.rpls, splsr.cv_rpls, y, "mae"),
+        (splsr.rplsda, splsr.cv_rplsda, two, "log_loss"),
+    ):
+        own, expected = (f(x, outcome, K=1, loss=loss, **options) for f in (fit, tune))
+        assert_array_equal(own.cv.split_errors, expected.split_errors)
