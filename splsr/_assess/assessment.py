@@ -241,7 +241,9 @@ class Assessment(Slimmable):
         elif self.kind == Times.kind:
             folds = np.zeros(len(y)) if self.pooled_pairs else held["fold"]
             medians = pd.Series(values[:, 0]).groupby(folds).transform("median").to_numpy()
-            draw_survival_curves(group_curves(*y.T, 1 + (values[:, 0] > medians), 2), ax)
+            draw_survival_curves(
+                group_curves(y[:, 0], y[:, 1], 1 + (values[:, 0] > medians), 2), ax
+            )
             ax.set_title(f"Held-out risk, concordance {self.metrics['concordance']:.2f}")
         else:
             levels = self.outcome["levels"]
@@ -299,7 +301,7 @@ class Assessment(Slimmable):
         if self.best_params:
             lines.append(f"final model: {describe(self.best_params)}")
         if self.frequency is not None and np.min(self.frequency) < 1:
-            steady = pd.Series(self.frequency).sort_values(ascending=False, kind="stable")
+            steady: Any = pd.Series(self.frequency).sort_values(ascending=False, kind="stable")
             steady = steady[steady >= _STEADY]
             names = f": {listed(steady.index)}" if len(steady) else ""
             lines.append(

@@ -213,7 +213,7 @@ def compare(
             all(r.takes_float32 for r in recipes.values()),
         )
         studies = {label: setup.study(recipe) for label, recipe in recipes.items()}
-        found = {}
+        found: dict[Any, Assessment] = {}
         for label, study in studies.items():
             # All draw the same shuffles, and the last moves the user's stream on.
             source = setup.source if len(found) == len(studies) - 1 else copy.deepcopy(setup.source)

@@ -113,7 +113,8 @@ class Forecast:
         if len(folds) == 1:
             return np.array([whole])
         without = [self.take(np.flatnonzero(self.fold != j)).score(name) for j in folds]
-        return len(folds) * whole - (len(folds) - 1) * np.array(without)
+        shares: Floats = len(folds) * whole - (len(folds) - 1) * np.array(without)
+        return shares
 
     def response(self, j: int) -> Self:
         """The forecast of one of several responses."""

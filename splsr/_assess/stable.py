@@ -89,7 +89,7 @@ class Stability(Result):
             A row for each variable, the steadiest first: its `frequency`, and whether it is
             `selected`.
         """
-        shares = pd.Series(self.frequency).sort_values(ascending=False, kind="stable")
+        shares: Any = pd.Series(self.frequency).sort_values(ascending=False, kind="stable")
         return pd.DataFrame({"frequency": shares, "selected": shares >= self.cutoff})
 
     def plot(self, ax: Axes | None = None) -> Axes:

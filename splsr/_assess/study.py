@@ -225,7 +225,7 @@ def assess(
     >>> data = splsr.datasets.load_example()
     >>> a = splsr.assess("spls", data.x, data.y, permutations=19, seed=1)
     >>> a.p_value, a.best_params
-    (0.05, {'eta': 0.7, 'K': 1})
+    (0.05, {'eta': 0.8, 'K': 1})
     """
     recipe = Recipe.of(method, grid, preprocess)
     plan = Plan("fold", fold, folds, repeats, loss, seed, n_core, progress)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -41,9 +41,9 @@ def panels(count: int, title: str) -> tuple[Figure, list[Axes]]:
     return figure, axes
 
 
-def _legend_if_few(ax: Axes, count: int, location: str) -> None:
+def _legend_if_few(ax: Axes, count: int, location: Any) -> None:
     if 1 < count <= len(COLOURS):
-        ax.legend(frameon=False, fontsize="small", loc=location)  # type: ignore[arg-type]
+        ax.legend(frameon=False, fontsize="small", loc=location)
 
 
 def draw_predicted(

@@ -54,7 +54,7 @@ class ErrorSurface:
         at = {name: int(np.searchsorted(shown[name][0], best.get(name, 0))) for name in axes}
         kept = [i if name in (down, across) else i[[at[name]]] for name, (_, i) in shown.items()]
         position = 1 + list(axes).index(across)
-        both = np.moveaxis(both[np.ix_([0, 1], *kept)], position, -1)
+        both = np.moveaxis(both[np.ix_(np.arange(2), *kept)], position, -1)
         rows, columns = shown[down][0], shown[across][0]
         errors, se = both.reshape(2, len(rows), len(columns))
         return cls(
@@ -113,8 +113,8 @@ def draw_curves(surface: ErrorSurface, title: str, ax: Axes | None) -> Axes:
         band: dict[str, Any] = {"color": shades[best], "alpha": 0.3, "label": "± standard error"}
         ax.vlines(places, errors[best] - se, errors[best] + se, linewidth=4, **band)
     if surface.baseline is not None:
-        width = ax.get_yaxis_transform()
-        ax.hlines(surface.baseline, 0, 1, "black", "--", label="baseline", transform=width)
+        across = ax.get_yaxis_transform()
+        ax.hlines(surface.baseline, 0, 1, "black", "--", label="baseline", transform=across)
         ax.update_datalim([(places[0], surface.baseline)])
         ax.autoscale_view()
     if np.nanmax(errors) > 20 * np.nanmin(errors) > 0:

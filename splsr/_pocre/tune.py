@@ -130,7 +130,7 @@ class Pocre(Method):
     def search(self, score: Callable[[Grid], Scores]) -> tuple[Grid, Scores]:
         def attempt(values: list[float]) -> list[Trial]:
             errors, sizes, outcomes = score(Grid(axes={"lambda_": np.array(values)}))
-            by_value = errors.T, np.transpose(sizes), *np.moveaxis(outcomes, 0, -1)
+            by_value = errors.T, np.asarray(sizes).T, *np.stack(outcomes, axis=-1)
             return [Trial(*parts) for parts in zip(values, *by_value, strict=True)]
 
         values = self.grid.axes["lambda_"].tolist()

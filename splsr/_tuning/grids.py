@@ -89,7 +89,7 @@ class Ties:
 
     def ranking(self, grid: Grid, errors: Floats, sizes: Floats | None, noise: float) -> Indices:
         """The settings that have an error, best first. Errors below `noise` are all rounding."""
-        keys = [] if grid.tried is None else [grid.tried]
+        keys: list[NDArray[Any]] = [] if grid.tried is None else [grid.tried]
         if self.prefer != "first tried":
             keys += grid.complexity()
         if self.prefer == "fewest variables" and sizes is not None:

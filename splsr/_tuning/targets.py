@@ -145,7 +145,8 @@ class Numbers(Target):
         return Regression(np.arange(len(self), dtype=np.intp), self.values[:, 0])
 
     def constant(self) -> Floats:
-        return self.frequencies @ self.values / self.frequencies.sum()
+        mean: Floats = self.frequencies @ self.values / self.frequencies.sum()
+        return mean
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -198,7 +199,8 @@ class Categories(Target):
         return Classification(np.arange(len(self), dtype=np.intp), self.values, self.levels)
 
     def constant(self) -> Floats:
-        return np.log(self.sizes / self.sizes.sum())
+        log_shares: Floats = np.log(self.sizes / self.sizes.sum())
+        return log_shares
 
     def check_training(self, rows: Indices, where: str) -> None:
         super().check_training(rows, where)
