@@ -58,7 +58,7 @@ class Plan:
                     "repeats draws fresh folds, so it cannot go with folds. For that, give a "
                     "splitter that repeats, such as RepeatedKFold"
                 )
-            return given_splits(self.folds, samples), getattr(self.folds, "n_repeats", 1)
+            return given_splits(self.folds, samples, self.name), getattr(self.folds, "n_repeats", 1)
         count, source = (
             fold_count(self.count, self.name, samples, fewest),
             source or stream(self.seed),

@@ -83,13 +83,13 @@ def deal(samples: Samples, count: int, source: Stream) -> list[Indices]:
     return [np.flatnonzero(fold_of_group[samples.groups] == j) for j in range(count)]
 
 
-def given_splits(folds: Any, samples: Samples) -> list[Split]:
+def given_splits(folds: Any, samples: Samples, count_name: str) -> list[Split]:
     """Check lists of held-out rows, (train, test) pairs or a scikit-learn splitter."""
     if hasattr(folds, "get_n_splits"):
         folds = _ask(folds, samples)
     if isinstance(folds, str) or not np.iterable(folds):
         is_count = isinstance(folds, int | np.integer)
-        hint = ". A number of folds has an argument of its own, such as fold=" if is_count else ""
+        hint = f". A number of folds has an argument of its own: {count_name}=" if is_count else ""
         raise TypeError(
             "folds must be lists of held-out rows or a scikit-learn splitter, "
             f"not {quoted(folds)}{hint}"

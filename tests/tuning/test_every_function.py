@@ -83,6 +83,12 @@ def test_repeats_start_with_rs_folds_and_give_standard_errors(case):
 
 
 @every
+def test_a_number_given_as_folds_is_pointed_to_its_own_argument(case):
+    with pytest.raises(TypeError, match=f"of its own: {case.count}="):
+        case.run(folds=5)
+
+
+@every
 def test_groups_never_straddle_a_split(case):
     groups = np.repeat([f"patient {j}" for j in range(12)], [1, 7, 2, 6, 3, 5, 4, 4, 5, 3, 6, 2])
     for folds in None, GroupKFold(3):
