@@ -81,7 +81,8 @@ class SplsCox(PathMethod):
             yield HeldOut(risks, paths.sizes[:, steps])
 
     def fit_samples(self, samples: Samples, setting: dict[str, Any]) -> Any:
-        return spls_cox(samples.given_x, *samples.target.values.T, **self.options, **setting)
+        y = samples.target
+        return spls_cox(samples.given_x, y.time, y.status, **self.options, **setting)
 
 
 def cv_spls_cox(

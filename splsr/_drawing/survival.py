@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 # In points: the depth of the time axis with its label, and the height of a row of the table.
 _AXIS_DEPTH = 34
-ROW_HEIGHT = 11
+_ROW_HEIGHT = 11
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +43,7 @@ def _draw_numbers_at_risk(ax: Axes, curves: list[SurvivalCurve]) -> None:
         ax.annotate(
             text,
             (time, 0),
-            (shift, -_AXIS_DEPTH - row * ROW_HEIGHT),
+            (shift, -_AXIS_DEPTH - row * _ROW_HEIGHT),
             ax.get_xaxis_transform(),
             "offset points",
             va="top",
@@ -73,13 +73,13 @@ def draw_survival_curves(curves: list[SurvivalCurve], ax: Axes | None = None) ->
     for curve in curves:
         shade = colour(curve.position) if few else scale.to_rgba(curve.position + 1)
         times = np.append(0, curve.times)
-        survival, *band = (np.append(1, v) for v in (curve.survival, curve.lower, curve.upper))
+        survival, low, high = (np.append(1, v) for v in (curve.survival, curve.lower, curve.upper))
         label = f"{short(curve.name)} ({curve.at_risk[0]})"
         ax.step(times, survival, where="post", label=label, color=shade)
         marks = curve.times[curve.censored], curve.survival[curve.censored]
         ax.plot(*marks, "|", markersize=6, color=shade)
         if few:
-            ax.fill_between(times, *band, step="post", color=shade, alpha=0.15, linewidth=0)
+            ax.fill_between(times, low, high, step="post", color=shade, alpha=0.15, linewidth=0)
     ax.set(xlabel="Time", ylabel="Probability of survival", ylim=(0, 1.03), xlim=(0, None))
     if few:
         ax.legend(frameon=False, fontsize="small")

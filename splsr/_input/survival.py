@@ -20,7 +20,8 @@ _NAMES_THE_CENSORED = re.compile("(is.?)?(censored|alive)", re.IGNORECASE)
 class Surv:
     """A survival outcome: each sample's follow-up time, and whether it ended in an event.
 
-    It has a length and is indexed by row positions, so it can be split like any other y.
+    It has a length and is indexed by row positions, so it can be split like any other y; to
+    stratify, give the splitter its `status`.
     ``numpy.asarray`` turns it into scikit-survival's structured array.
 
     Parameters
@@ -103,6 +104,11 @@ def _refuse_words(status: Data, name: str) -> None:
 def _checked(
     time: Data, status: Data, time_name: str, status_name: str
 ) -> tuple[Floats, Floats, Labels]:
+    if is_survival(time):
+        raise TypeError(
+            f"{time_name} must be the times alone, and {status_name} the events: "
+            "of a Surv y, pass y.time and y.status"
+        )
     times = as_vector(time, time_name)
     try:
         states = as_vector(status, status_name)

@@ -10,10 +10,18 @@ _BAND = special.ndtri(0.975)
 _GROUP_NAMES = {2: ("low", "high"), 3: ("low", "medium", "high")}
 
 
-def life_table(time: Floats, status: Floats) -> tuple[Floats, Indices, Floats]:
-    """The distinct times, the number at risk at each, and its number of events."""
-    times, which, leaving = np.unique(time, return_inverse=True, return_counts=True)
-    return times, np.cumsum(leaving[::-1])[::-1], np.bincount(which, status).astype(np.float64)
+def life_table(
+    time: Floats, status: Floats, tolerance: float = 0
+) -> tuple[Floats, Indices, Floats, Indices]:
+    """The distinct times, the number at risk at each, its events, and each sample's row.
+
+    Times that differ by less than the share `tolerance` are one.
+    """
+    rising = np.sort(time)
+    firsts = np.flatnonzero(np.append(True, rising[:-1] < rising[1:] * (1 - tolerance)))
+    times = rising[firsts]
+    rows = np.searchsorted(times, time, "right") - 1
+    return times, len(time) - firsts, np.bincount(rows, status).astype(np.float64), rows
 
 
 def step_values(steps: Floats, values: Floats, times: Floats, initial: float) -> Floats:
@@ -23,13 +31,13 @@ def step_values(steps: Floats, values: Floats, times: Floats, initial: float) ->
 
 def kaplan_meier(time: Floats, status: Floats) -> tuple[Floats, Floats]:
     """The distinct times, and the estimated probability of surviving beyond each."""
-    times, at_risk, events = life_table(time, status)
-    return times, np.cumprod(1 - events / at_risk)
+    times, at_risk, events, _ = life_table(time, status)
+    return times, np.cumprod(1 - events / at_risk, dtype=np.float64)
 
 
 def still_followed(time: Floats, status: Floats, times: Floats) -> Floats:
     """The probability of not being censored by each of `times`. Events precede tied censoring."""
-    steps, at_risk, events = life_table(time, status)
+    steps, at_risk, events, _ = life_table(time, status)
     staying = np.append(at_risk[1:], 0)
     shares = np.divide(staying, at_risk - events, out=np.ones(len(steps)), where=at_risk > events)
     return step_values(steps, np.cumprod(shares), times, 1)
@@ -45,7 +53,7 @@ def expected_times(time: Floats, status: Floats) -> Floats:
 
 def survival_curve(time: Floats, status: Floats, name: str, position: int = 0) -> SurvivalCurve:
     """The curve, with a pointwise 95% band by Greenwood's variance on the log(-log) scale."""
-    times, at_risk, events = life_table(time, status)
+    times, at_risk, events, _ = life_table(time, status)
     survival = kaplan_meier(time, status)[1]
     variance = np.cumsum(events / (at_risk * np.maximum(at_risk - events, 1)))
     inside = (survival > 0) & (survival < 1)

@@ -16,33 +16,22 @@ from splsr._input.survival import as_survival, as_times
 from splsr._input.tables import Table, check_paired
 from splsr._models.components import ComponentFit
 from splsr._models.kaplan_meier import group_curves, life_table, step_values
+from splsr._models.outcomes import SAME_TIME
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# As in a Cox fit, times that differ by less than this share are tied.
-_SAME_TIME = 1e-10
-
-
-def _with_ties_merged(time: Floats) -> Floats:
-    times, which = np.unique(time, return_inverse=True)
-    new = np.append(True, times[:-1] < times[1:] * (1 - _SAME_TIME))
-    merged: Floats = times[new][np.cumsum(new)[which] - 1]
-    return merged
-
 
 def deviance_residuals(time: Floats, status: Floats) -> Floats:
     """Those of the Cox model without predictors, with Efron's ties: large for an early event."""
-    time = _with_ties_merged(time)
-    times, at_risk, events = life_table(time, status)
+    times, at_risk, events, rows = life_table(time, status, SAME_TIME)
     # The events of one time leave the risk set one after another, each by an equal share.
     of_event = np.repeat(np.arange(len(times)), events.astype(np.intp))
     gone = np.arange(len(of_event)) - np.searchsorted(of_event, of_event)
     hazards = 1 / (at_risk[of_event] - gone)
     cumulative = np.cumsum(np.bincount(of_event, hazards, len(times)))
     escaped = np.bincount(of_event, hazards * gone / events[of_event], len(times))
-    which = np.searchsorted(times, time)
-    expected = cumulative[which] - status * escaped[which]
+    expected = cumulative[rows] - status * escaped[rows]
     martingale = status - expected
     deviance = -2 * (martingale + np.log(np.where(status > 0, expected, 1)))
     residuals: Floats = np.sign(martingale) * np.sqrt(np.maximum(deviance, 0))
@@ -51,7 +40,7 @@ def deviance_residuals(time: Floats, status: Floats) -> Floats:
 
 def breslow_baseline(time: Floats, status: Floats, risk: Floats) -> dict[str, Any]:
     """The fields of a `RiskFit`, from the training samples' log relative risks."""
-    times, at_risk, events = life_table(_with_ties_merged(time), status)
+    times, at_risk, events, _ = life_table(time, status, SAME_TIME)
     # In logs, because a model that overfits has risks beyond the range of exp.
     log_total = np.logaddexp.accumulate(risk[np.argsort(-time)])[at_risk - 1]
     steps = events > 0

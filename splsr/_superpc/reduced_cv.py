@@ -73,13 +73,34 @@ class SuperpcReducedCV(ShrinkagePath, Tuned):
         grid, errors = _grid(self.n_components, self.shrinkages), minus_log(self.lrtest_reduced.T)
         return Reduced.name, grid, errors.ravel(), grid.setting(int(np.nanargmin(errors)))
 
+    @property
+    def _by_loss(self) -> bool:
+        return self.record is not None and self.record.baseline is not None
+
+    def plot(self, ax: Any = None, *, kind: str | None = None) -> Any:
+        """Draw the statistics against the shrinkage, or the `loss` if there was one.
+
+        Parameters
+        ----------
+        ax, kind : optional
+            With either, draw the errors of `to_frame` in one panel, as for any tuning result.
+
+        Returns
+        -------
+        Figure or Axes
+            For the statistics, a figure with a panel for each number of components.
+        """
+        if self._by_loss or ax is not None or kind is not None:
+            return Tuned.plot(self, ax, kind=kind)
+        return ShrinkagePath.plot(self)
+
     def _summary(self) -> list[str]:
         return [
             "Cross-validated reduced supervised principal components: "
             f"{counted(self.import_cv.shape[1], 'fold')}, "
             f"{counted(len(self.shrinkages), 'shrinkage')}",
             *self._best_lines(),
-            *(self._findings() if self.record and self.record.baseline is not None else ()),
+            *(self._findings() if self._by_loss else ()),
             *as_lines(self._caution()),
         ]
 

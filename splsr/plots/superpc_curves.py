@@ -88,4 +88,4 @@ def superpc_plotred_lrtest(object_lrtestred: ShrinkagePath) -> Figure:
     """
     makers = "superpc_predict_red or superpc_predict_red_cv"
     path = parameters.returned_by(object_lrtestred, ShrinkagePath, "object_lrtestred", makers)
-    return path.plot()
+    return ShrinkagePath.plot(path)

@@ -110,3 +110,10 @@ def test_thirty_classes_with_long_names_stay_apart():
     assert len(np.unique(cells.images[0].get_array()[0], axis=0)) == 30
     assert cells.get_position().width > 0.5
     assert all(figure.bbox.contains(*c) for c in key.get_legend().get_window_extent().corners())
+
+
+def test_a_loss_is_drawn_in_place_of_the_statistic():
+    reduced = superpc.predict_red(FIT, DATA, TEST, 0.5, 1, 3)
+    tuned = superpc.predict_red_cv(reduced, CV, DATA, 0.5, loss="concordance")
+    assert "concordance" in tuned.plot().get_ylabel()
+    assert "statistic" in superpc.plotred_lrtest(tuned).axes[0].get_ylabel()

@@ -116,13 +116,14 @@ def test_labels():
         ({"status": 0 * TIME}, "no events"),
         ({"status": np.equal(TIME, TIME.max())}, "event"),
         ({"status": np.where(STATUS, "Dead", "Alive")}, "marks an event"),
+        ({"time": splsr.Surv(TIME, STATUS)}, "y.time and y.status"),
         ({"x": X.T}, "transposed"),
         ({"eta": 1}, "eta"),
         ({"K": 41}, "K"),
     ],
 )
 def test_refusals(function, change, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises((TypeError, ValueError), match=message):
         function(**{"x": X, "time": TIME, "status": STATUS, "K": 1, "eta": 0.5} | change)
 
 
