@@ -41,7 +41,8 @@ def _ppls():
     fit, cv = splsr.penalized_pls(x, y, P, 2), splsr.penalized_pls_cv(x, y, P, [1, 9], 2, 3, seed=1)
     yield from (fit, cv, splsr.jack_ppls(cv), splsr.ttest_ppls(cv))
     yield splsr.new_penalized_pls(fit, x, y)
-    yield splsr.kernel_pls(gram, y, 2)
+    yield from (splsr.kernel_pls(gram, y, 2), splsr.kernel_pls_cv(gram, y, 2, 3, seed=1))
+    yield splsr.penalized_pls_default(x, y, None, 2)
     yield splsr.X2s(x.iloc[:, :1], nknot=8)
     yield splsr.ppls_splines(x.iloc[:, :2], y, 10, 2, nknot=8)
     yield splsr.ppls_splines_cv(x.iloc[:, :2], y, 10, 2, nknot=8, k=3, seed=1)
@@ -60,6 +61,15 @@ def _results():
     yield from (splsr.pocrepath(y, x, 0.5), splsr.cv_pocre(y, x, 3, lambda_=[0.5, 1], seed=1))
     yield from (splsr.rpls(x, y, 2, fraction=0.3), splsr.rplsda(x, classes, 1, fold=3, seed=1))
     yield from (splsr.rpls_path(x, y, 1, n_lambda=3), splsr.cv_rpls(x, y, 3, [1, 2], seed=1))
+    survival = cohort["y"], cohort["censoring_status"]
+    yield from (splsr.spls_cox(x, *survival, 1, 0.5), splsr.cv_spls_cox(x, *survival, **grid))
+    yield splsr.zetafromx(y.to_numpy() - 20, 1 / np.arange(1, 25))
+    one = {"K": 1, "eta": 0.5, "seed": 1}
+    yield splsr.assess("spls", x, y, fold=3, permutations=3, **one)
+    yield splsr.compare(
+        [("splsda", {"K": 1, "eta": 0.5})], x, classes, fold=3, covariates=y % 1, seed=1
+    )
+    yield splsr.stability("spls", x, y, pairs=3, **one)
     yield from _superpc()
     yield from _ppls()
 
@@ -97,6 +107,7 @@ def digest(value):
 
 if __name__ == "__main__":
     folder = SAMPLES / f"format{FORMAT}"
+    folder.mkdir(exist_ok=True)
     for name, made in every_result().items():
         if not (folder / f"{name}.splsr").exists():
             splsr.save(made, folder / f"{name}.splsr")
