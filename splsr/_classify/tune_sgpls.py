@@ -1,14 +1,13 @@
 """Cross-validation of `sgpls`."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from splsr._base import parameters
-from splsr._base.arrays import Data, Floats, Labelled
+from splsr._base.arrays import Data, Floats, Indices, Labelled
 from splsr._base.errors import ConvergenceWarning, counted, warn
 from splsr._base.results import result
 from splsr._classify.error_rates import ErrorRates, eta_by_K, rate_fields
@@ -17,7 +16,8 @@ from splsr._classify.reweighting import Solver, TrainingRows, checked_settings, 
 from splsr._core.classify import SharedColumns
 from splsr._input.weights import as_prior
 from splsr._models.standardize import warn_constant
-from splsr._runtime.tasks import Workers, on_threads
+from splsr._runtime.tasks import Workers
+from splsr._runtime.threads import outcomes_on_threads
 from splsr._tuning.driver import Plan, cross_validate
 from splsr._tuning.grids import TENTHS, Grid, usual_components
 from splsr._tuning.method import HeldOut, Method, Problem
@@ -96,15 +96,13 @@ class Sgpls(Method):
         self, x: SharedColumns, problems: Sequence[Problem], grid: Grid, n_threads: int
     ) -> Iterator[HeldOut]:
         for problem in problems:
-            paths: list[list[_Outcome]] = [[] for _ in range(grid.shape[0])]
-            on_threads(partial(self._fill, paths, x, problem, grid), len(paths), n_threads)
+            etas, shared = grid.axes["eta"], (x, problem, grid.axes["K"])
+            paths = outcomes_on_threads(self._path, iter(etas), shared, min(n_threads, len(etas)))
             log_odds, sizes, cut_short = zip(*chain.from_iterable(paths), strict=True)
             yield HeldOut(np.array(log_odds), sizes, sum(cut_short))
 
-    def _fill(
-        self, paths: list[list[_Outcome]], x: SharedColumns, problem: Problem, grid: Grid, row: int
-    ) -> None:
-        split, eta, Ks, found = problem.split, grid.axes["eta"][row], grid.axes["K"], paths[row]
+    def _path(self, eta: float, x: SharedColumns, problem: Problem, Ks: Indices) -> list[_Outcome]:
+        split, found = problem.split, []
         known, data = problem.target.take(split.train), TrainingRows(x, split.train, self.scale_x)
         solver = Solver(data, known.values, known.width, int(Ks.max()), self.settings)
         shift = 0 if self.prior is None else np.log(self.prior) - known.constant()
@@ -112,6 +110,7 @@ class Sgpls(Method):
             contrasts = solver.fit(K, eta)
             log_odds = solver.log_odds(contrasts)[split.test] + shift
             found.append((log_odds, len(union_of_active(contrasts)), solver.ran_out_of_steps))
+        return found
 
     def warn_of(self, trials: Trials, extras: list[Any]) -> None:
         if any(extras):

@@ -36,7 +36,7 @@ class Metric:
         """An order of the variables that keeps the non-zeros near the diagonal."""
         from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-        given = np.arange(self.matrix.shape[0])
+        given = np.arange(self.matrix.shape[0], dtype=np.intp)
         if self._widths(given).sum() <= self.matrix.nnz:
             return given
         banded = reverse_cuthill_mckee(self.matrix, symmetric_mode=True).astype(np.intp)

@@ -51,7 +51,12 @@ def principal_axes(x: Floats, n_components: int) -> PrincipalAxes:
     require_memory(2 * x.size + 3 * min(p, n) ** 2, "the principal components")
     centred = standardize(x.T, scale=False)
     v, d = nested_components(
-        centred.values.T, np.arange(p), np.array([p]), np.arange(n), n, min(n_components, p, n)
+        centred.values.T,
+        np.arange(p, dtype=np.intp),
+        np.array([p], np.intp),
+        np.arange(n, dtype=np.intp),
+        n,
+        min(n_components, p, n),
     )
     found = ~np.isnan(d[0])
     return PrincipalAxes(centred.mean, centred.values.T @ v[0, found].T / d[0, found], d[0, found])

@@ -1,5 +1,6 @@
 """Choose the threshold by cross-validation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,11 +14,13 @@ from splsr._base.memory import require_memory
 from splsr._input.classes import against_baseline
 from splsr._models import fitting
 from splsr._runtime.tasks import Workers
+from splsr._runtime.threads import outcomes_on_threads
 from splsr._superpc.cohort import pooled
 from splsr._superpc.components import component_path, path_size
 from splsr._superpc.cv_result import SuperpcCV
 from splsr._superpc.folds import ComponentMethod, as_samples, geometric_mean
 from splsr._superpc.model import superpc_model
+from splsr._superpc.shared_grams import MOST_FOLDS, Selection, may_pay, shared_components
 from splsr._superpc.train import (
     SuperpcFit,
     feature_scores,
@@ -89,17 +92,41 @@ class Superpc(ComponentMethod):
     def prepare(self, samples: Samples, n_problems: int, workers: Workers) -> Floats:
         return pooled(samples.x.values.T, self.options["unlabeled"], self.features, samples.p)
 
-    def predict(self, x: Floats, problem: Problem, grid: Grid) -> HeldOut:
-        outcome, split, (p, n_pooled) = problem.target.outcome(), problem.split, x.shape
-        training, n_components = outcome.on(split.train), grid.shape[0]
-        basis = np.append(split.train, np.arange(split.n, n_pooled))
-        others = other_rows(basis, n_pooled)
-        scores, _ = feature_scores(x, training, self.s0_perc)
-        strength = np.abs(scores)
-        counts = p - np.searchsorted(np.sort(strength), grid.axes["threshold"], "right")
+    def batch_size(self, x: Floats, n_problems: int) -> int:
+        n_batches = -(-n_problems // MOST_FOLDS)
+        return -(-n_problems // n_batches) if may_pay(*x.shape) else 1
+
+    def predict_many(
+        self, x: Floats, problems: Sequence[Problem], grid: Grid, n_threads: int
+    ) -> list[HeldOut]:
+        thresholds, n_components = grid.axes["threshold"], grid.shape[0]
+        width = min(n_threads, len(problems))
+        folds = list(outcomes_on_threads(self._select, iter(problems), (x, thresholds), width))
+        shared = shared_components(x, folds, thresholds, n_components, n_threads)
+
+        def finish(f: int) -> HeldOut:
+            fold, counts = folds[f], folds[f].counts.copy()
+            counts[list(shared[f])] = 0
+            strength = np.abs(fold.scores)
+            path = component_path(x, strength, counts, fold.basis, fold.others, n_components)
+            for position, scores in shared[f].items():
+                path[position, : len(scores)] = scores
+            path = path.take(np.argsort(np.concatenate([fold.basis, fold.others])), axis=2)
+            return self._judge(problems[f], fold, path)
+
+        return list(outcomes_on_threads(finish, iter(range(len(folds))), (), width))
+
+    def _select(self, problem: Problem, x: Floats, thresholds: Floats) -> Selection:
+        split, (p, n_pooled) = problem.split, x.shape
+        scores, _ = feature_scores(x, problem.target.outcome().on(split.train), self.s0_perc)
+        counts = p - np.searchsorted(np.sort(np.abs(scores)), thresholds, "right")
         counts[counts < 2] = 0
-        path = component_path(x, strength, counts, basis, others, n_components)
-        path = path.take(np.argsort(np.concatenate([basis, others])), axis=2)
+        basis = np.append(split.train, np.arange(split.n, n_pooled, dtype=np.intp))
+        return Selection(scores, counts, basis, other_rows(basis, n_pooled))
+
+    def _judge(self, problem: Problem, selection: Selection, path: Floats) -> HeldOut:
+        outcome, split, counts = problem.target.outcome(), problem.split, selection.counts
+        training = outcome.on(split.train)
         if counts.any():
             path *= fitting.directions(training, path)[:, :, None]
         statistics, n_unsettled = np.full(path.shape[:2], np.nan), 0
@@ -107,9 +134,9 @@ class Superpc(ComponentMethod):
             statistics, n_unsettled = fitting.nested_statistics(
                 outcome.on(split.test), path, fitting.HELD_OUT_ITERATIONS
             )
-        fold = _Fold(scores, path[:, :, split.test], statistics, n_unsettled)
+        fold = _Fold(selection.scores, path[:, :, split.test], statistics, n_unsettled)
         answer = self.answer(problem, training, path, statistics)
-        return HeldOut(answer, np.tile(counts, n_components), fold)
+        return HeldOut(answer, np.tile(counts, path.shape[1]), fold)
 
     def warn_of(self, trials: Trials, extras: list[Any]) -> None:
         needs = f"Each side of a fold needs {self.requirement}"
@@ -249,7 +276,7 @@ def superpc_cv(
 
     found = run.extras
     by_fold = np.array([fold.statistics.T for fold in found])
-    scor, lower, upper = geometric_mean(by_fold, run.trials.repeats)
+    scor, lower, upper = geometric_mean(by_fold, run.trials.repeats if folds is None else 1)
     v_preval = _prevalidated(found, [split.test for split in run.splits], samples.n)
     preval, n_unsettled = np.full(scor.T.shape, np.nan), 0
     if compute_preval:

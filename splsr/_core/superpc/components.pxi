@@ -94,22 +94,30 @@ cdef class Path:
         return 0
 
     cdef int large_sets(self) except -1 nogil:
-        cdef Py_ssize_t n = self.n, n_basis = self.n_basis, added = 0, t, k, rank
-        cdef double* vectors = &self.spectrum.vectors[0]
-        cdef double* scores
+        cdef Py_ssize_t added = 0, t, k
         for t in range(self.n_small, self.counts.shape[0]):
             self.add_features(added, self.counts[t])
             added = self.counts[t]
-            rank = self.spectrum.decompose(n_basis, &self.gram[0], n)
-            scores = &self.scores[t, 0, 0]
-            # scores = vstack([vectors, gram[n_basis:] @ vectors / values])
-            gemm(c"N", c"N", n - n_basis, rank, n_basis, 1, &self.gram[0] + n_basis, n,
-                 vectors, n_basis, 0, scores + n_basis, n)
-            for k in range(rank):
+            for k in range(scores_from_gram(
+                self.spectrum, self.n, self.n_basis, &self.gram[0], &self.scores[t, 0, 0]
+            )):
                 self.d[t, k] = sqrt(self.spectrum.values[k])
-                memcpy(scores + k * n, vectors + k * n_basis, n_basis * sizeof(double))
-                scal(n - n_basis, 1 / self.spectrum.values[k], scores + k * n + n_basis)
         return 0
+
+
+cdef Py_ssize_t scores_from_gram(
+    Spectrum spectrum, Py_ssize_t n, Py_ssize_t n_basis, const double* gram, double* scores
+) except -1 nogil:
+    # The components, from the n x n_basis products of the samples with the basis. Returns how many.
+    cdef Py_ssize_t rank = spectrum.decompose(n_basis, gram, n), k
+    cdef double* vectors = &spectrum.vectors[0]
+    # scores = vstack([vectors, gram[n_basis:] @ vectors / values])
+    gemm(c"N", c"N", n - n_basis, rank, n_basis, 1, gram + n_basis, n, vectors, n_basis,
+         0, scores + n_basis, n)
+    for k in range(rank):
+        memcpy(scores + k * n, vectors + k * n_basis, n_basis * sizeof(double))
+        scal(n - n_basis, 1 / spectrum.values[k], scores + k * n + n_basis)
+    return rank
 
 
 def nested_components(

@@ -6,7 +6,7 @@ from splsr._core.simd cimport prefetch
 cdef inline void prefetch_start(const double* feature, Py_ssize_t n) noexcept nogil:
     # The processor cannot guess which feature comes next, but follows a long one by itself.
     cdef Py_ssize_t i
-    for i in range(0, min(n, 256), 8):
+    for i in range(0, min(n, 512), 8):
         prefetch(feature + i)
 
 

@@ -43,6 +43,8 @@ cdef class Scorer:
             for j in range(p):
                 if j % FEATURES_A_POLL == 0:
                     check_interrupt()
+                if stride == 1 and j + 2 < p:
+                    prefetch_start(&x[j + 2, 0], x.shape[1])
                 gather(&x[j, 0], stride, self.n, &samples[0], &feature[0])
                 spread = center(self.n, &feature[0], &mean)
                 found = self.score(&feature[0], spread * spread * (self.n - 1))
