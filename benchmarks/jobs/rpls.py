@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 import splsr
-from harness import Case, Limit, PythonPeer, job
+from harness import Case, Limit, PythonPeer, beside_release, job
 from jobs import _rpls_numpy
+from jobs._data import shifted
 
 SAMPLES, BINS, CLASSES, FACTORS, LEVELS = 27, 2394, 5, 5, 51
 BIN_WIDTH, BANDWIDTH = 0.04, 0.2
@@ -78,3 +79,19 @@ def cv_rpls_wide() -> Case:
         limit=Limit(flops=2 * 0.9 * data.x.size * 10 * 9 * 5, why="Xᵀz for each factor"),
         measure_memory=True,
     )
+
+
+def _cv_rpls(n: int, p: int, **options: Any) -> Case:
+    x, y = shifted(n, p)
+    call = "splsr.cv_rpls(x, y, K=range(1, 6), seed=1)"
+    return beside_release(call, "fit.fold_errors", {"x": x, "y": y}, **options)
+
+
+@job("`cv_rpls`, 500 × 20,000, the same grid", target=4)
+def cv_rpls_large() -> Case:
+    return _cv_rpls(500, 20_000, max_extra_bytes=1.5 * 8 * 500 * 20_000)
+
+
+@job("`cv_rpls`, 30,000 × 100, the same grid")
+def cv_rpls_tall() -> Case:
+    return _cv_rpls(30_000, 100)

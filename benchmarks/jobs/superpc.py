@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 import splsr
-from harness import Case, Limit, RPeer, job
+from harness import Case, Limit, RPeer, beside_release, job
+from jobs._data import shifted
 
 _SURVIVAL_SETUP = (
     "d <- list(x = x, y = y, censoring.status = status); f <- superpc.train(d, type = 'survival')"
@@ -106,3 +107,15 @@ def superpc_cv_tall() -> Case:
 @job("`superpc_cv`, regression, memory-mapped 500,000 features × 500")
 def superpc_cv_mapped() -> Case:
     return _simulated(500, 500_000, mapped=True)
+
+
+@job("`superpc_cv`, 10 folds, 20,000 features × 500", target=2)
+def superpc_cv_large() -> Case:
+    x, y = shifted(500, 20_000)
+    return beside_release(
+        "splsr.superpc_cv(trained, data, n_fold=10, seed=1)",
+        "fit.scor",
+        {"x": np.ascontiguousarray(x.T), "y": y[:, 0]},
+        setup="data = {'x': x, 'y': y}; trained = splsr.superpc_train(data, 'regression')",
+        max_extra_bytes=1.5 * x.nbytes,
+    )

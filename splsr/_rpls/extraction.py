@@ -43,8 +43,7 @@ class Extraction:
         # The span of the paper's R, orthonormal under Q, and Q times it.
         self._basis = np.empty((K - 1, p))
         self._q_basis = self._basis if problem.settings.Q is None else np.empty((K - 1, p))
-        self._cross, self._used = problem.cross.copy("F"), np.zeros(p, bool)
-        self.n_selected = [0]  # by the number of factors
+        self._cross, self._supports = problem.cross.copy("F"), np.zeros((K, p), bool)
         self._untried: list[int] = []
 
     @staticmethod
@@ -97,8 +96,11 @@ class Extraction:
         return None if self.is_finished else self._duals[k]
 
     def _record(self, found: Solutions, choice: int) -> None:
-        self._used |= found.loadings[choice] != 0
-        self.n_selected.append(np.count_nonzero(self._used))
+        self._supports[self.count] = found.loadings[choice] != 0
+
+    def n_selected(self, factors: Indices | slice) -> int:
+        """The number of variables with a non-zero loading in any of those factors."""
+        return int(np.count_nonzero(self._supports[factors].any(axis=0)))
 
     def deflate(self, image: Floats) -> None:
         """Append XᵀWz to R, and take R's span out of M."""
@@ -161,6 +163,7 @@ class Factors(Extraction):
         extract([self])
 
     def _record(self, found: Solutions, choice: int) -> None:
+        super()._record(found, choice)
         problem, k = self.problem, self.count
         self._loadings[k] = found.loadings[choice]
         self._weights[k] = np.where(problem.x.constant, 0, problem.times_q(self._loadings[k]))

@@ -40,7 +40,7 @@ def _given_levels(lambda_: Any, K: int) -> Floats:
     return np.resize(levels, K)
 
 
-def _method(lambda_: Any, fraction: Any, y: Response) -> str:
+def penalty_method(lambda_: Any, fraction: Any, y: Response) -> str:
     """One of "given", "bic", "cv" and "fraction"."""
     method = "given"
     if isinstance(lambda_, str):
@@ -52,6 +52,16 @@ def _method(lambda_: Any, fraction: Any, y: Response) -> str:
     if method == "auto":
         return "bic" if y.ndim == 2 and y.shape[1] >= _FEWEST_RESPONSES_FOR_BIC else "cv"
     return method
+
+
+def fixed_rule(method: str, lambda_: Any, K: int) -> Rule:
+    """The rule for the methods that involve no fraction."""
+    return GivenLevels(_given_levels(lambda_, K)) if method == "given" else LowestBIC()
+
+
+def fold_plan(plan: Plan, samples: Samples) -> Plan:
+    """With the usual number of folds, for a fit that tunes itself."""
+    return replace(plan, count=min(_USUAL_FOLDS, samples.n)) if plan.count is None else plan
 
 
 def _best_complete_fit(problem: Problem, K: int, run: Run) -> Selection:
@@ -76,18 +86,13 @@ def select(
 ) -> Selection:
     """Fit K factors. `plan` serves if the penalty is to be cross-validated."""
     x, y = samples.x, samples.target.values
-    method, run, share = _method(lambda_, fraction, y), None, None
-    rule: Rule = LowestBIC()
-    if method == "given":
-        rule = GivenLevels(_given_levels(lambda_, K))
-    elif method == "fraction":
+    method, run, share = penalty_method(lambda_, fraction, y), None, None
+    rule = fixed_rule(method, lambda_, K)
+    if method == "fraction":
         share = float(as_fractions(fraction)[0])
         rule = Fraction(share)
     elif method == "cv":
-        count = min(_USUAL_FOLDS, samples.n) if plan.count is None else plan.count
-        run = cross_validate(
-            kind, samples, replace(plan, count=count), K, None, fraction, **options
-        )
+        run = cross_validate(kind, samples, fold_plan(plan, samples), K, None, fraction, **options)
 
     model = {name: value for name, value in options.items() if name != "prior"}
     problem = Problem(x.values, y, run.method.settings if run else as_settings(x, **model))

@@ -118,8 +118,12 @@ class FactorMethod(Method):
         if self.target is Categories:
             self.prior = as_prior(options.pop("prior", None), samples.target.levels)
         self.settings = factored.as_settings(samples.x, **options)
-        most, width = int(self.grid.axes["K"].max()), min(samples.target.width, samples.n)
-        each = Extraction.floats(samples.n, samples.p, width, most, self.settings.Q is not None)
+        self.most, width = int(self.grid.axes["K"].max()), min(samples.target.width, samples.n)
+        self.rules: list[Rule] = [Fraction(share) for share in axes.get("fraction", ())]
+        self.rules += [GivenLevels(np.full(self.most, level)) for level in axes.get("lambda_", ())]
+        each = Extraction.floats(
+            samples.n, samples.p, width, self.most, self.settings.Q is not None
+        )
         self._together = max(int(max(_SHARE_OF_X * samples.x.values.size, _TRIFLE) / each), 1)
         self.floats_per_task = (self._together + 6) * each
 
@@ -131,14 +135,13 @@ class FactorMethod(Method):
         return SharedPredictors(samples.x.values)
 
     def batch_size(self, x: SharedPredictors, n_problems: int) -> int:
-        affordable = self._together // self.grid.shape[0]
+        affordable = self._together // len(self.rules)
         return max(min(affordable, n_problems // _FEWEST_TASKS), 1)
 
     def predict_many(
         self, x: SharedPredictors, problems: Sequence[Problem], grid: Grid, n_threads: int
     ) -> Iterator[HeldOut]:
-        rules, Ks = _rules(grid), grid.axes["K"]
-        most = int(Ks.max())
+        rules, most = self.rules, self.most
 
         def paths() -> Iterator[tuple[Problem, Extraction]]:
             for problem in problems:
@@ -155,14 +158,19 @@ class FactorMethod(Method):
         for _, waiting in groupby(paths(), lambda pair: id(pair[1].problem.rows.x)):
             while group := list(islice(waiting, self._together)):
                 extract([path for _, path in group])
-                answers += [self._answer(*pair, Ks) for pair in group]
+                answers += [
+                    (*self.predictions(problem, path), path.stop is Stop.UNCONVERGED)
+                    for problem, path in group
+                ]
                 group.clear()  # before the next group takes its memory
         for first in range(0, len(answers), len(rules)):
             predictions, sizes, unconverged = zip(*answers[first : first + len(rules)], strict=True)
             yield HeldOut(np.concatenate(predictions), np.concatenate(sizes), sum(unconverged))
 
-    def _answer(self, problem: Problem, path: Extraction, Ks: Indices) -> HeldOut:
-        train, test, counts = problem.split.train, problem.split.test, np.minimum(Ks, path.count)
+    def predictions(self, problem: Problem, path: Extraction) -> tuple[list[Floats], list[int]]:
+        """The held-out predictions and the model's size, along the grid's last axis."""
+        train, test = problem.split.train, problem.split.test
+        counts = np.minimum(self.grid.axes["K"], path.count)
         if isinstance(problem.target, Categories):
             scores, codes = path.mixing @ path.orthonormal, problem.target.values[train]
             known, new = (path.problem.scores_at(rows, scores) for rows in (train, test))
@@ -171,21 +179,15 @@ class FactorMethod(Method):
         else:
             new, slopes = path.problem.scores_at(test, path.orthonormal), path.slopes
             predictions = [path.problem.y.mean + new[:, :k] @ slopes[:k] for k in counts]
-        return HeldOut(predictions, np.take(path.n_selected, counts), path.stop is Stop.UNCONVERGED)
+        return predictions, [path.n_selected(slice(k)) for k in counts]
 
     def warn_of(self, trials: Trials, extras: list[Any]) -> None:
         if any(extras):
             warn(
-                f"{sum(extras)} of the {len(extras) * trials.grid.shape[0]} cross-validation fits "
+                f"{sum(extras)} of the {len(extras) * len(self.rules)} cross-validation fits "
                 f"ended with a factor that did not converge. {CONVERGENCE_ADVICE}",
                 ConvergenceWarning,
             )
-
-
-def _rules(grid: Grid) -> list[Rule]:
-    if "fraction" in grid.axes:
-        return [Fraction(share) for share in grid.axes["fraction"]]
-    return [GivenLevels(np.full(grid.axes["K"].max(), level)) for level in grid.axes["lambda_"]]
 
 
 def as_result(run: Run) -> RplsCV:
