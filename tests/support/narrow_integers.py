@@ -16,7 +16,8 @@ def _is_wide(value):
         return any(map(_is_wide, value))
     if isinstance(value, type | np.dtype):
         return value is not int
-    return getattr(value, "dtype", None) == np.int64
+    is_kernel_view = not hasattr(value, "dtype") and getattr(value, "itemsize", 0) == 8
+    return is_kernel_view or getattr(value, "dtype", None) == np.int64
 
 
 def _narrowed(function):
