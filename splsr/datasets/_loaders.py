@@ -60,7 +60,8 @@ def load_example() -> Dataset:
     (60, 100)
     """
     table = pd.read_csv(StringIO(bundled_text("example.csv")), index_col="sample")
-    return Dataset(x=table.drop(columns="response"), y=table["response"], citation="simulated")
+    x = table.drop(columns="response").copy()  # in one block, or pandas warns at each new column
+    return Dataset(x=x, y=table["response"], citation="simulated")
 
 
 def load_yeast() -> Yeast:

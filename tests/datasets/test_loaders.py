@@ -82,3 +82,8 @@ def test_the_example_is_what_its_script_makes():
 def test_every_source_has_a_loader():
     loaders = {name.removeprefix("load_") for name in datasets.__all__ if name.startswith("load_")}
     assert loaders == {"example", *registry()}
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_column_can_be_added_to_the_example_without_a_warning():
+    assert datasets.load_example().x.assign(age=1).shape == (60, 101)
