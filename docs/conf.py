@@ -29,8 +29,22 @@ include_patterns = ["*.md", "docs/**.md", "docs/api/*.rst", "vignettes/*.md", "[
 exclude_patterns = ["build", "dist", ".*"]
 EXAMPLES = "README quickstart yeast mice classification lymphoma additive nmr simulations"
 SIDEBAR = {
-    "Start": ["vignettes/introduction", "docs/choosing", "docs/migrating"],
-    "Guide": ["docs/input", "docs/saving", "docs/sklearn", "docs/cluster"],
+    "Start": [
+        "vignettes/introduction",
+        "vignettes/tutorial",
+        "docs/recipes",
+        "docs/choosing",
+        "docs/migrating",
+    ],
+    "Guide": [
+        "docs/input",
+        "docs/tuning",
+        "docs/assessment",
+        "docs/reading",
+        "docs/saving",
+        "docs/sklearn",
+        "docs/cluster",
+    ],
     "Methods": ["docs/methods/*"],
     "Examples": [f"vignettes/{name}" for name in EXAMPLES.split()],
     "Reference": ["docs/api", "docs/differences", "docs/datasets", "docs/performance"],

@@ -7,11 +7,6 @@
 
 # %%
 import os
-import warnings
-
-import numpy as np
-import pandas as pd
-from sklearn.model_selection import RepeatedStratifiedKFold
 
 import splsr
 
@@ -29,7 +24,7 @@ kinds = lymphoma.y.map({0: "DLBCL", 1: "FL", 2: "CLL"})
 
 cv = splsr.cv_splsda(lymphoma.x, kinds, fold=5, **grid, seed=1)
 print(cv)
-fit = splsr.splsda(lymphoma.x, kinds, K=cv.K_opt, eta=cv.eta_opt)
+fit = cv.refit(lymphoma.x, kinds)
 print(fit)
 fit.plot()
 
@@ -41,8 +36,8 @@ prostate = splsr.datasets.load_prostate()
 tissue = prostate.y.map({0: "normal", 1: "tumour"})
 
 cv = splsr.cv_sgpls(prostate.x, tissue, fold=5, **grid, seed=1)
-cv.plot()
-fit = splsr.sgpls(prostate.x, tissue, K=cv.K_opt, eta=cv.eta_opt)
+print(cv)
+fit = cv.refit(prostate.x, tissue)
 print(fit)
 fit.plot()
 
@@ -58,53 +53,33 @@ print(risk.to_frame("P(tumour)").assign(predicted=fit.predict(samples), true=tis
 # ## How often are they wrong?
 #
 # The training error flatters a fit that chose among thousands of genes, and the least error on the
-# grid is the best of nine tries. For an honest figure, hold out samples that take no part in
-# tuning, selecting or fitting. Each fifth of the samples is held out in turn.
+# grid is the best of nine tries. `compare` holds out each fifth of the samples in turn, and they
+# take no part in tuning, selecting or fitting.
 
 # %%
-METHODS = {
-    "splsda, LDA": (splsr.cv_splsda, splsr.splsda, {}),
-    "splsda, logistic": (splsr.cv_splsda, splsr.splsda, {"classifier": "logistic"}),
-    "sgpls": (splsr.cv_sgpls, splsr.sgpls, {}),
+methods = {
+    "splsda, LDA": ("splsda", grid),
+    "splsda, logistic": ("splsda", {**grid, "classifier": "logistic"}),
+    "sgpls": ("sgpls", grid),
 }
-splits, repeats = (2, 1) if os.environ.get("SPLSR_QUICK") else (5, 3)
-outer = RepeatedStratifiedKFold(n_splits=splits, n_repeats=repeats, random_state=1)
-# On wide data sgpls often does not converge, and then keeps its steadiest state by design.
-warnings.simplefilter("ignore", splsr.ConvergenceWarning)
-
-
-def assess(x: np.ndarray, y: np.ndarray, method: str) -> dict[str, float]:
-    tune, train, options = METHODS[method]
-    records = []
-    for known, hidden in outer.split(x, y):
-        cv = tune(x[known], y[known], fold=splits, **grid, **options, seed=1)
-        fit = train(x[known], y[known], K=cv.K_opt, eta=cv.eta_opt, **options)
-        records.append(
-            {
-                "training": np.mean(fit.predict() != y[known]),
-                "best of grid": cv.fold_errors.mean(axis=0).min(),
-                "held out": np.mean(fit.predict(x[hidden]) != y[hidden]),
-                "genes": len(fit.selected),
-            }
-        )
-    table = pd.DataFrame(records)
-    return {**(100 * table.drop(columns="genes").mean()), "genes": table["genes"].median()}
-
-
-results = {
-    (name, method): assess(data.x.to_numpy(), data.y.to_numpy(), method)
-    for name, data in {"lymphoma": lymphoma, "prostate": prostate}.items()
-    for method in METHODS
+fold, repeats = (3, 1) if os.environ.get("SPLSR_QUICK") else (5, 3)
+data = {"lymphoma": (lymphoma.x, kinds), "prostate": (prostate.x, tissue)}
+comparisons = {
+    name: splsr.compare(methods, x, y, fold=fold, repeats=repeats, seed=1)
+    for name, (x, y) in data.items()
 }
+print(*comparisons.values(), sep="\n")
 
 # %% tags=["remove-input"]
-print("| data | method | training error | best of the grid | held-out error | median genes |")
+print("| data | method | training error | held-out error | AUC | log loss |")
 print("|---|---|--:|--:|--:|--:|")
-for (name, method), row in results.items():
-    errors = " | ".join(f"{row[key]:.1f}%" for key in ("training", "best of grid", "held out"))
-    print(f"| {name} | {method} | {errors} | {row['genes']:.0f} |")
+for name, comparison in comparisons.items():
+    x, y = data[name]
+    for method, result in comparison.assessments.items():
+        training = (result.fit.predict(x) != y).mean()
+        error, auc, log_loss = result.metrics[["error", "auc", "log_loss"]]
+        print(f"| {name} | {method} | {training:.1%} | {error:.1%} | {auc:.3f} | {log_loss:.2f} |")
 print(
-    f"\nThese are means over {splits * repeats} splits. One sample is {100 / len(kinds):.1f}% of "
-    f"the lymphoma data and {100 / len(tissue):.1f}% of the prostate data, so gaps of a few points "
-    "between the methods mean little."
+    f"\nOne sample is {1 / len(kinds):.1%} of the lymphoma data and {1 / len(tissue):.1%} of the "
+    "prostate data. The log loss judges the probabilities, and punishes confident mistakes."
 )

@@ -22,9 +22,9 @@ import splsr
 yeast = splsr.datasets.load_yeast()
 x, y = yeast.x, yeast.y
 etas = np.arange(1, 10) / 10
-fold = 10
+fold, shuffles = 10, 19
 if os.environ.get("SPLSR_QUICK"):
-    y, fold = y.iloc[:, :4], 3
+    y, fold, shuffles = y.iloc[:, :4], 3, 1
 
 # %% [markdown]
 # ## All 18 times at once
@@ -32,23 +32,50 @@ if os.environ.get("SPLSR_QUICK"):
 # Multivariate sparse PLS selects one set of factors for the whole time course.
 
 # %%
-splsr.set_seed(1)
-cv = splsr.cv_spls(x, y, fold, eta=etas, K=range(5, 11))
+grid = {"eta": etas, "K": range(5, 11)}
+cv = splsr.cv_spls(x, y, fold, **grid, seed=1)
 print(cv)
-cv.plot()
-
-# %%
-multivariate = splsr.spls(x, y, eta=cv.eta_opt, K=cv.K_opt)
+cv.plot().figure.set_label("Cross-validated error by eta and K: most settings are near the best")
+multivariate = cv.refit(x, y)
 print(multivariate)
-multivariate.plot(yvar="alpha21")
 
 # %% [markdown]
-# The errors hardly differ around the optimum, so a sparser fit is worth a look too. Its
-# coefficients rise and fall twice, as the 119 minutes cover two cycles.
+# ## Does it predict?
+#
+# `assess` repeats the tuning without each tenth of the genes, and predicts their expression.
 
 # %%
-sparser = splsr.spls(x, y, eta=0.7, K=8)
-splsr.heatmap_spls(sparser.coef().loc[sparser.selected], xlab="factor", ylab="time")
+result = splsr.assess("spls", x, y, fold=fold, **grid, permutations=shuffles, seed=1)
+print(result)
+
+# %% [markdown]
+# ## Which factors survive?
+#
+# The errors hardly differ around the optimum, so the folds decide how long the list of factors is.
+# `stability` keeps those that most halves of the genes agree on, at a cost in false ones that we
+# choose.
+
+# %%
+stable = {
+    allowed: splsr.stability("spls", x, y, expected_false=allowed, **cv.best_params, seed=1)
+    for allowed in (1, 5)
+}
+print(stable[1])
+stable[5].plot().figure.set_label(
+    "The share of half-samples that vote for each of the leading factors, with 5 false ones allowed"
+)
+
+# %% tags=["remove-input"]
+for allowed, found in stable.items():
+    names = {True: [], False: []}
+    for factor in found.selected:
+        names[factor in yeast.confirmed].append(factor.removesuffix("_YPD"))
+    print(
+        f"- With `expected_false={allowed}`, {len(found.selected)} factors survive. Confirmed: "
+        f"{', '.join(names[True])}. Not confirmed: {', '.join(names[False]) or 'none'}."
+    )
+missed = len(set(yeast.confirmed) - set(stable[5].selected))
+print(f"\nSuch lists are short: even the longer misses {missed} of the 21 confirmed factors.")
 
 # %% [markdown]
 # ## One time at a time
@@ -62,7 +89,7 @@ univariate, by_superpc, by_lasso = {}, set(), set()
 scaled = (x - x.mean()) / x.std()
 for time, expression in y.items():
     tuned = splsr.cv_spls(x, expression, fold, eta=etas, K=range(1, 11))
-    univariate[time] = splsr.spls(x, expression, eta=tuned.eta_opt, K=tuned.K_opt).coef()
+    univariate[time] = splsr.spls(x, expression, **tuned.best_params).coef()
 
     data = {"x": x.T, "y": expression}
     scores = splsr.superpc_train(data, type="regression")
@@ -91,7 +118,7 @@ def tally(selected: Collection[str]) -> tuple[int, int, float]:
 tuned_label = f"multivariate SPLS, tuned: eta {cv.eta_opt:g}, K {cv.K_opt}"
 rows = [
     (tuned_label, multivariate.selected, "48 | 15 | 0.007"),
-    ("multivariate SPLS, eta 0.7, K 8", sparser.selected, " | | "),
+    *((f"stable, {most} false allowed", found.selected, " | | ") for most, found in stable.items()),
     ("SPLS for each time", by_univariate, "65 | 18 | 0.008"),
     ("supervised PC for each time", by_superpc, "65 | 18 | 0.008"),
     ("lasso for each time", by_lasso, "102 | 21 | 0.407"),
@@ -100,7 +127,7 @@ print("| method | selected | confirmed | P | paper: selected | paper: confirmed 
 print("|---|--:|--:|--:|--:|--:|--:|")
 for method, selected, published in rows:
     size, confirmed, chance = tally(selected)
-    print(f"| {method} | {size} | {confirmed} | {chance:.4f} | {published} |")
+    print(f"| {method} | {size} | {confirmed} | {chance:.1g} | {published} |")
 sizes = (activities != 0).sum()
 print(
     f"\nSPLS for each time selects a median of {sizes.median():g} factors, but {sizes.max()} at "
@@ -115,12 +142,14 @@ print(
 # ## The activities of the confirmed factors
 #
 # A factor's coefficients over time estimate its activity. The multivariate fit shares its
-# components among the times, which makes its curves smoother.
+# components among the times, which makes its curves smoother. Many rise and fall twice, as the 119
+# minutes cover two cycles.
 
 # %%
 minutes = 7 * np.arange(y.shape[1])
-figure, panels = plt.subplots(
-    7, 3, figsize=(9, 11), sharex=True, sharey=True, layout="constrained", label="Factor activities"
+figure, panels = plt.subplots(7, 3, figsize=(9, 11), sharex=True, sharey=True, layout="constrained")
+figure.set_label(
+    "Coefficients over time of the 21 confirmed factors, fitted jointly and one by one"
 )
 for ax, factor in zip(panels.flat, yeast.confirmed, strict=True):
     ax.axhline(0, color="0.85")

@@ -81,7 +81,8 @@ def write_pages(app: Sphinx) -> None:
     folder.mkdir(exist_ok=True)
     for page, objects in topics.items():
         summary = ".. autosummary::\n   :signatures: none\n\n   ~" + "\n   ~".join(objects)
-        heading = f"{TITLES[page]}\n{'=' * len(TITLES[page])}"
+        title = f"{TITLES[page]} (API)"
+        heading = f"{title}\n{'=' * len(title)}"
         text = "\n\n".join([heading, summary, *(entry(*item) for item in objects.items())])
         (folder / f"{page}.rst").write_text(text + "\n", encoding="utf-8")
 
