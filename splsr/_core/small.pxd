@@ -13,8 +13,13 @@ cdef void inner_product(
     const double* b, Py_ssize_t ldb, double* c, Py_ssize_t ldc,
 ) noexcept nogil
 
-# c += a @ a.T, for an n x k matrix a. Only the lower triangle of c is then valid.
-cdef void add_gram(Py_ssize_t n, Py_ssize_t k, const double* a, double* c) noexcept nogil
+# c += alpha * a @ a.T, for an n x k matrix a. Only the lower triangle of c is then valid.
+cdef void add_gram(
+    Py_ssize_t n, Py_ssize_t k, double alpha, const double* a, double* c
+) noexcept nogil
+
+# The k at which add_gram is quickest.
+cdef Py_ssize_t gram_panel(Py_ssize_t n) noexcept nogil
 
 # out += alpha * a @ x, for an m x n matrix a
 cdef void add_columns(
@@ -36,6 +41,12 @@ cdef enum:
     PANEL = 64  # columns
     TEAM = 3  # vectors that can share the loads of a column
 
+# Columns to fetch into the cache meanwhile, `rate` of them for each column that is multiplied.
+cdef struct Ahead:
+    const double* columns[PANEL]
+    Py_ssize_t next, left
+    double rate, credit
+
 # Products of a few listed columns of a panel, which BLAS could reach only through a copy. Each
 # vector's result has the same bits in any team.
 #
@@ -43,11 +54,11 @@ cdef enum:
 # more places are written to.
 cdef void panel_dots(
     Py_ssize_t m, const double* a, Py_ssize_t lda, Py_ssize_t count, const unsigned char* listed,
-    Py_ssize_t team, const double** vectors, double* dots,
+    Py_ssize_t team, const double** vectors, double* dots, Ahead* ahead,
 ) noexcept nogil
 
 # outs[v] += a[:, listed[i]] * factors[v * PANEL + i], for each i in order
 cdef void panel_add(
     Py_ssize_t m, const double* a, Py_ssize_t lda, Py_ssize_t count, const unsigned char* listed,
-    Py_ssize_t team, const double* factors, double** outs,
+    Py_ssize_t team, const double* factors, double** outs, Ahead* ahead,
 ) noexcept nogil

@@ -154,26 +154,60 @@ cdef void inner_product(
         first += size
 
 
-cdef void add_gram(Py_ssize_t n, Py_ssize_t k, const double* a, double* c) noexcept nogil:
+cdef Py_ssize_t gram_panel(Py_ssize_t n) noexcept nogil:
+    return 64 if n <= SMALL_GRAM else 256
+
+
+cdef void add_gram(
+    Py_ssize_t n, Py_ssize_t k, double alpha, const double* a, double* c
+) noexcept nogil:
     if LANES <= n <= SMALL_GRAM:
-        tiles(Product(n, n, n, k, 1, a, n, Strided(<double*>a, n, 1), Strided(c, 1, n), True), True)
+        tiles(Product(n, n, n, k, alpha, a, n, Strided(<double*>a, n, 1), Strided(c, 1, n), True),
+              True)
     else:
-        syrk(c"N", n, k, 1, a, n, 1, c, n)
+        syrk(c"N", n, k, alpha, a, n, 1, c, n)
+
+
+cdef inline inlined_void choose_ahead(
+    Ahead* ahead, Py_ssize_t wide, const double* at_hand, const double** chosen
+) noexcept nogil:
+    # A tile fetches half as many columns as it multiplies, or for want of them one that it has.
+    cdef Py_ssize_t j
+    for j in range(wide // 2):
+        chosen[j] = at_hand
+    if ahead != NULL and ahead.next < ahead.left:
+        ahead.credit += ahead.rate * wide
+        for j in range(wide // 2):
+            if ahead.credit >= 1 and ahead.next < ahead.left:
+                chosen[j] = ahead.columns[ahead.next]
+                ahead.next += 1
+                ahead.credit -= 1
+
+
+cdef inline inlined_void fetch(const double** chosen, Py_ssize_t wide) noexcept nogil:
+    # A cache line lasts for two steps of a tile, so two columns take turns.
+    cdef Py_ssize_t j
+    for j in range(wide // 4):
+        prefetch(chosen[2 * j])
+        chosen[2 * j], chosen[2 * j + 1] = chosen[2 * j + 1], chosen[2 * j] + CACHE_LINE
 
 
 cdef inline inlined_void dots_tile(
     Py_ssize_t m, const double** columns, Py_ssize_t wide, const double** vectors, Py_ssize_t team,
-    double* dots,
+    double* dots, Ahead* ahead,
 ) noexcept nogil:
     # `wide` and `team` are constants in each caller, so that the sums stay in registers.
     cdef Lanes[TEAM][WIDEST] sums
     cdef Lanes[TEAM] values
     cdef Lanes entries, totals
+    cdef const double* later[WIDE]
     cdef Py_ssize_t block, i, j, v, quartet
+    choose_ahead(ahead, wide, vectors[0], later)
     for v in range(team):
         for j in range(wide):
             sums[v][j] = lanes_of(0)
     for block in range(m // LANES):
+        fetch(later, wide)
         for v in range(team):
             values[v] = lanes_at(vectors[v] + block * LANES)
         for j in range(wide):
@@ -196,7 +230,7 @@ cdef inline inlined_void dots_tile(
 
 cdef inline inlined_void add_tile(
     Py_ssize_t m, const double** columns, Py_ssize_t wide, const double* factors, Py_ssize_t count,
-    Py_ssize_t team, double** outs,
+    Py_ssize_t team, double** outs, Ahead* ahead,
 ) noexcept nogil:
     # Only the first `count` columns are added.
     cdef double[TEAM][WIDEST] scalars
@@ -204,12 +238,15 @@ cdef inline inlined_void add_tile(
     cdef Lanes entries
     cdef double* targets[TEAM]
     cdef double total
+    cdef const double* later[WIDE]
     cdef Py_ssize_t block, i, j, v
+    choose_ahead(ahead, wide, outs[0], later)
     for v in range(team):
         targets[v] = outs[v]
         for j in range(wide):
             scalars[v][j] = factors[v * PANEL + j] if j < count else 0
     for block in range(m // LANES):
+        fetch(later, wide)
         for v in range(team):
             sums[v] = lanes_at(targets[v] + block * LANES)
         for j in range(wide):
@@ -238,58 +275,58 @@ cdef inline inlined_void locate(
 
 cdef fused_void panel_dots_loop(
     Py_ssize_t m, const double* a, Py_ssize_t lda, Py_ssize_t count, const unsigned char* listed,
-    Py_ssize_t team, const double** vectors, double* dots,
+    Py_ssize_t team, const double** vectors, double* dots, Ahead* ahead,
 ) noexcept nogil:
     cdef const double* columns[WIDEST]
     cdef Py_ssize_t first = 0
     while team == 1 and count - first > WIDE:
         locate(a, lda, listed + first, count - first, WIDEST, columns)
-        dots_tile(m, columns, WIDEST, vectors, 1, dots + first)
+        dots_tile(m, columns, WIDEST, vectors, 1, dots + first, ahead)
         first += WIDEST
     while first < count:
         locate(a, lda, listed + first, count - first, WIDE, columns)
         if team == 3:
-            dots_tile(m, columns, WIDE, vectors, 3, dots + first)
+            dots_tile(m, columns, WIDE, vectors, 3, dots + first, ahead)
         elif team == 2:
-            dots_tile(m, columns, WIDE, vectors, 2, dots + first)
+            dots_tile(m, columns, WIDE, vectors, 2, dots + first, ahead)
         else:
-            dots_tile(m, columns, WIDE, vectors, 1, dots + first)
+            dots_tile(m, columns, WIDE, vectors, 1, dots + first, ahead)
         first += WIDE
 
 
 cdef fused_void panel_add_loop(
     Py_ssize_t m, const double* a, Py_ssize_t lda, Py_ssize_t count, const unsigned char* listed,
-    Py_ssize_t team, const double* factors, double** outs,
+    Py_ssize_t team, const double* factors, double** outs, Ahead* ahead,
 ) noexcept nogil:
     cdef const double* columns[WIDEST]
     cdef Py_ssize_t first = 0
     while team == 1 and count - first > WIDE:
         locate(a, lda, listed + first, count - first, WIDEST, columns)
-        add_tile(m, columns, WIDEST, factors + first, count - first, 1, outs)
+        add_tile(m, columns, WIDEST, factors + first, count - first, 1, outs, ahead)
         first += WIDEST
     while first < count:
         locate(a, lda, listed + first, count - first, WIDE, columns)
         if team == 3:
-            add_tile(m, columns, WIDE, factors + first, count - first, 3, outs)
+            add_tile(m, columns, WIDE, factors + first, count - first, 3, outs, ahead)
         elif team == 2:
-            add_tile(m, columns, WIDE, factors + first, count - first, 2, outs)
+            add_tile(m, columns, WIDE, factors + first, count - first, 2, outs, ahead)
         else:
-            add_tile(m, columns, WIDE, factors + first, count - first, 1, outs)
+            add_tile(m, columns, WIDE, factors + first, count - first, 1, outs, ahead)
         first += WIDE
 
 
 cdef void panel_dots(
     Py_ssize_t m, const double* a, Py_ssize_t lda, Py_ssize_t count, const unsigned char* listed,
-    Py_ssize_t team, const double** vectors, double* dots,
+    Py_ssize_t team, const double** vectors, double* dots, Ahead* ahead,
 ) noexcept nogil:
-    panel_dots_loop(m, a, lda, count, listed, team, vectors, dots)
+    panel_dots_loop(m, a, lda, count, listed, team, vectors, dots, ahead)
 
 
 cdef void panel_add(
     Py_ssize_t m, const double* a, Py_ssize_t lda, Py_ssize_t count, const unsigned char* listed,
-    Py_ssize_t team, const double* factors, double** outs,
+    Py_ssize_t team, const double* factors, double** outs, Ahead* ahead,
 ) noexcept nogil:
-    panel_add_loop(m, a, lda, count, listed, team, factors, outs)
+    panel_add_loop(m, a, lda, count, listed, team, factors, outs, ahead)
 
 
 cdef unsigned char[PANEL] IN_ORDER = list(range(PANEL))
@@ -305,7 +342,7 @@ cdef void add_columns(
         count = min(n - first, <Py_ssize_t>PANEL)
         for j in range(count):
             factors[j] = alpha * x[first + j]
-        panel_add_loop(m, a + first * lda, lda, count, IN_ORDER, 1, factors, &out)
+        panel_add_loop(m, a + first * lda, lda, count, IN_ORDER, 1, factors, &out, NULL)
         first += count
 
 
@@ -324,7 +361,7 @@ cdef void column_dots(
     while first < n:
         count = min(n - first, <Py_ssize_t>PANEL)
         memset(dots, 0, (count + WIDEST - 1) // WIDEST * WIDEST * sizeof(double))
-        panel_dots_loop(m, a + first * lda, lda, count, IN_ORDER, 1, &x, dots)
+        panel_dots_loop(m, a + first * lda, lda, count, IN_ORDER, 1, &x, dots, NULL)
         memcpy(out + first, dots, count * sizeof(double))
         first += count
 
@@ -339,6 +376,6 @@ def products(const double[::1, :] a, const double[::1, :] b):
     cdef double[::1] row = np.array(b[0]), vector = np.empty(m)
     outer_product(m, m, k, 1, &a[0, 0], m, &b[0, 0], m, False, &outer[0, 0], m)
     inner_product(k, k, m, &a[0, 0], m, &b[0, 0], m, &inner[0, 0], k)
-    add_gram(m, k, &a[0, 0], &gram[0, 0])
+    add_gram(m, k, 1, &a[0, 0], &gram[0, 0])
     vector_product(m, k, &a[0, 0], m, &row[0], &vector[0])
     return np.array(outer), np.array(inner), np.tril(gram), np.array(vector)

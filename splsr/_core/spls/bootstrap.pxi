@@ -38,12 +38,14 @@ def refit(Batch batch, gram, Py_ssize_t components, bint nipals):
         shared = plain_matrix(batch.pool, <double*>address(gram, (n, n)), n, n)
     left_array, right_array = np.zeros((batch.count, rank, p)), np.zeros((batch.count, rank, q))
     cdef double[:, :, ::1] left = left_array, right = right_array
+    cdef double squares = sum_over(p, batch.problems.varying, batch.problems.squares)
     cdef Pls* pls
     with nogil:
         for b in range(batch.count):
             pls = fits.fits + b
-            pls.problem.gram, pls.A = shared, pls.problem.varying
-            pls.size, pls.squares = pls.problem.n_varying, pls.problem.x_squares
+            pls.A, pls.size, pls.squares = pls.problem.varying, pls.problem.n_varying, squares
+            if shared != NULL:
+                pls.gram, pls.in_gram = shared, pls.A
             restart(pls)
         fit_pls(batch.count, fits.fits, components, batch.sweep)
         for b in range(batch.count):

@@ -6,11 +6,6 @@ cdef struct Rule:
     bint by_simpls  # Z is what the weights do not span, not the products with Y's residuals
 
 
-cdef inline bint is_open(const Pls* pls) noexcept nogil:
-    # Whether any variable is left to join.
-    return pls.size < pls.problem.n_varying
-
-
 cdef inline bint needs_x_scores(const Pls* pls, Rule rule) noexcept nogil:
     # Whether to find X.T @ scores. With many responses that is the shorter way to Z.
     return rule.by_fdr or (not rule.by_simpls and pls.count < pls.problem.q)
@@ -110,26 +105,3 @@ cdef int admit(Pls* pls, const double* values, double level) except -1 nogil:
         pls.squares += sum_over(problem.p, pls.joining, problem.squares)
         restart(pls)
     return 0
-
-
-cdef int consider_gram(
-    Py_ssize_t count, Pls* fits, Py_ssize_t step, Py_ssize_t steps, Pool pool
-) except -1 nogil:
-    # Find a problem's Gram matrix once it saves its paths more multiplications than it takes.
-    cdef Problem* problem = fits.problem
-    cdef double products, saved = 0
-    cdef Py_ssize_t i
-    if problem.gram != NULL or 4 * problem.n > problem.p:
-        return 0
-    for i in range(count):
-        # An open path will start again at each step.
-        products = (step + steps - 2) * (steps - step + 1) / 2.0 if is_open(fits + i) else (
-            steps - max(fits[i].count, 1)
-        )
-        saved += 2 * products * saved_by_gram(fits + i)
-    if COLUMNS_ARE_SLOWER * saved > problem.n * problem.p / 2.0:
-        find_gram(problem, pool)
-    return 0
-
-
-cdef double COLUMNS_ARE_SLOWER = 1.4  # than the Gram matrix's, for each multiplication

@@ -53,8 +53,11 @@ cdef struct Pls:
     # DUAL: X @ X.T @ Y over the columns `summed`, since a column need be added only once.
     double* cross_image
     Word* summed
-    Word* joining
-    Word* outside  # the varying columns not in A
+    const Matrix* gram  # X @ X.T over the columns `in_gram`, or NULL
+    Word* in_gram
+    double gram_squares
+    Word* joining  # work space
+    Word* beyond_gram
 
 
 cdef inline double inner(const Pls* pls, const double* a, const double* b) noexcept nogil:
@@ -143,6 +146,11 @@ cdef int restart(Pls* pls) except -1 nogil:
     return 0
 
 
+cdef inline bint is_open(const Pls* pls) noexcept nogil:
+    # Whether any variable is left to join.
+    return pls.size < pls.problem.n_varying
+
+
 cdef inline bint wants_more(const Pls* pls, Py_ssize_t count) noexcept nogil:
     return not pls.exhausted and pls.count < min(count, pls.size)
 
@@ -151,54 +159,49 @@ cdef inline Product on_a(
     const Pls* pls, const double* rows, double* columns, double* out
 ) noexcept nogil:
     cdef const Problem* problem = pls.problem
-    return Product(problem.x, problem.scale, pls.A, pls.size, rows, columns, columns != NULL, out, 1)
+    return Product(problem.x, problem.scale, pls.A, pls.size, rows, columns, columns != NULL, out)
 
 
-cdef inline Py_ssize_t saved_by_gram(const Pls* pls) noexcept nogil:
-    # The columns that a product need not read, if A is taken as the whole less the rest.
+cdef int queue_image(Pls* pls, Sweep sweep, const double* rows, double* out) except -1 nogil:
+    # out = X @ X.T @ rows, for DUAL
     cdef const Problem* problem = pls.problem
-    if pls.form != DUAL or 2 * pls.squares < problem.x_squares:
-        return 0
-    return max(2 * pls.size - problem.n_varying - problem.n // 2, 0)
+    cdef Product rest = on_a(pls, rows, NULL, out)
+    clear(problem.n, out)
+    if pls.gram != NULL:
+        sweep.add(Product(pls.gram, NULL, NULL, problem.n, NULL, <double*>rows, False, out))
+        rest.size = subtract_sets(problem.p, pls.A, pls.in_gram, pls.beyond_gram)
+        rest.members = pls.beyond_gram
+    return sweep.add(rest)
 
 
-cdef int queue_image(Pls* pls, Sweep sweep, double* vector) except -1 nogil:
-    # Complete a DUAL vector whose first half is set.
+cdef int queue_cross_image(Pls* pls, Sweep sweep) except -1 nogil:
+    # By adding the columns that have joined, unless a Gram matrix holds more of them.
     cdef const Problem* problem = pls.problem
-    cdef Py_ssize_t n = problem.n, panel
-    clear(n, vector + n)
-    if problem.gram == NULL or not saved_by_gram(pls):
-        return sweep.add(on_a(pls, vector, NULL, vector + n))
-    for panel in range(panels_in(problem.p)):
-        pls.outside[panel] = problem.varying[panel] & ~pls.A[panel]
-    sweep.add(Product(problem.gram, NULL, NULL, n, NULL, vector, False, vector + n, 1))
-    return sweep.add(Product(problem.x, problem.scale, pls.outside, problem.n_varying - pls.size,
-                             vector, NULL, False, vector + n, -1))
+    cdef Py_ssize_t n = problem.n, p = problem.p, r
+    cdef Py_ssize_t joining = subtract_sets(p, pls.A, pls.summed, pls.joining)
+    cdef Py_ssize_t beyond = subtract_sets(p, pls.A, pls.in_gram, pls.beyond_gram)
+    memcpy(pls.summed, pls.A, panels_in(p) * sizeof(Word))
+    if pls.cross_image == NULL:
+        pls.cross_image = <double*>sweep.pool.zeroed(n * problem.q, sizeof(double))
+    for r in range(problem.q):
+        if problem.cross == NULL or 2 * beyond + n < joining:
+            queue_image(pls, sweep, problem.weighted_y + r * n, pls.cross_image + r * n)
+        else:
+            sweep.add(Product(problem.x, problem.scale, pls.joining, joining, NULL,
+                              problem.cross + r * p, False, pls.cross_image + r * n))
+    return 0
 
 
 cdef int queue_cross(Pls* pls, Sweep sweep) except -1 nogil:
     cdef const Problem* problem = pls.problem
-    cdef Py_ssize_t n = problem.n, p = problem.p, panel, r, joining = 0
-    cdef double* vector
-    if pls.form == DUAL and problem.cross != NULL:
-        if pls.cross_image == NULL:
-            pls.cross_image = <double*>sweep.pool.zeroed(n * problem.q, sizeof(double))
-        for panel in range(panels_in(p)):
-            pls.joining[panel], pls.summed[panel] = pls.A[panel] & ~pls.summed[panel], pls.A[panel]
-            joining += bit_count(pls.joining[panel])
+    cdef Py_ssize_t r
+    if pls.form == DUAL:
+        return queue_cross_image(pls, sweep)
     for r in range(problem.q):
-        vector = pls.cross + r * pls.length
-        if pls.form == DUAL:
-            memcpy(vector, problem.weighted_y + r * n, n * sizeof(double))
-        if pls.form == DUAL and problem.cross != NULL:
-            sweep.add(Product(problem.x, problem.scale, pls.joining, joining, NULL,
-                              problem.cross + r * p, False, pls.cross_image + r * n, 1))
-        elif pls.form == DUAL:
-            queue_image(pls, sweep, vector)
-        elif problem.cross != NULL:
-            pack(p, pls.A, problem.cross + r * p, vector)
+        if problem.cross != NULL:
+            pack(problem.p, pls.A, problem.cross + r * problem.p, pls.cross + r * pls.length)
         else:
-            sweep.add(on_a(pls, problem.weighted_y + r * n, vector, NULL))
+            sweep.add(on_a(pls, problem.weighted_y + r * problem.n, pls.cross + r * pls.length, NULL))
     return 0
 
 
@@ -211,7 +214,7 @@ cdef int queue_loading(Pls* pls, Sweep sweep) except -1 nogil:
     cdef double* loading = pls.loadings + (pls.count - 1) * pls.length
     if pls.form == DUAL:
         multiply(problem.n, score, problem.weights, loading)
-        queue_image(pls, sweep, loading)
+        queue_image(pls, sweep, loading, loading + problem.n)
     elif pls.form == COLUMNS:
         multiply(problem.n, score, problem.weights, pls.work)
         sweep.add(on_a(pls, pls.work, loading, NULL))
@@ -224,8 +227,8 @@ cdef void start_deflation(Pls* pls) noexcept nogil:
     if pls.form == DUAL:
         for r in range(pls.problem.q):
             image = pls.cross + r * pls.length + n
-            if pls.cross_image != NULL:
-                memcpy(image, pls.cross_image + r * n, n * sizeof(double))
+            memcpy(image - n, pls.problem.weighted_y + r * n, n * sizeof(double))
+            memcpy(image, pls.cross_image + r * n, n * sizeof(double))
             center_rows(pls.problem, image)
     memcpy(pls.deflated, pls.cross, pls.length * pls.problem.q * sizeof(double))
 
@@ -317,9 +320,9 @@ cdef int queue_score(Pls* pls, Sweep sweep) except -1 nogil:
         sweep.add(on_a(pls, NULL, weights, score))
         return True
     if problem.n_rows:
-        sweep.add(Product(problem.reported, NULL, pls.A, pls.size, NULL, weights, True, score, 1))
+        sweep.add(Product(problem.reported, NULL, pls.A, pls.size, NULL, weights, True, score))
     sweep.add(Product(problem.covariance, NULL, pls.A, pls.size, NULL, weights, True,
-                      score + problem.n_rows, 1))
+                      score + problem.n_rows))
     return True
 
 
@@ -405,7 +408,8 @@ cdef class Fits:
             pls = self.fits + i
             pls.problem, pls.most, pls.nipals = batch.problems + i // each, components, nipals
             pls.A, pls.summed = empty_set(batch.pool, p), empty_set(batch.pool, p)
-            pls.joining, pls.outside = empty_set(batch.pool, p), empty_set(batch.pool, p)
+            pls.in_gram, pls.beyond_gram = empty_set(batch.pool, p), empty_set(batch.pool, p)
+            pls.joining = empty_set(batch.pool, p)
 
     def __dealloc__(self):
         cdef Py_ssize_t i

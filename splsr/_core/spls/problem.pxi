@@ -2,9 +2,8 @@
 
 from libc.math cimport frexp, ldexp, sqrt
 
-from splsr._core.blas cimport dot, mirror_lower, scal
+from splsr._core.blas cimport dot, scal
 from splsr._core.columns cimport describe, max_abs, weighted_center, weighted_squares
-from splsr._core.small cimport add_gram
 
 import numpy as np
 
@@ -34,13 +33,12 @@ cdef struct Problem:
     double* mean  # p, or NULL for 0
     double* scale  # p; 0 for a column that is constant in training
     double* squares  # p: the diagonal of X.T @ X
-    double x_squares, largest_squares  # their sum, and the largest
+    double largest_squares
     Word* varying
     Py_ssize_t n_varying
     double* cross  # p x q: X.T @ Y, or NULL
     const Matrix* covariance  # X.T @ X, or NULL
     const Matrix* reported  # X[rows], if there is a covariance
-    const Matrix* gram  # X @ X.T without the weights, or NULL
 
 
 cdef simd_void multiply(Py_ssize_t n, const double* a, const double* b, double* out) noexcept nogil:
@@ -91,7 +89,7 @@ cdef inline int correlate(
     Sweep sweep, const Problem* problem, const double* scale, const double* rows, double* out
 ) except -1 nogil:
     # Queue out = (x * scale).T @ rows
-    return sweep.add(Product(problem.x, scale, NULL, problem.p, rows, out, False, NULL, 1))
+    return sweep.add(Product(problem.x, scale, NULL, problem.p, rows, out, False, NULL))
 
 
 cdef int find_moments(
@@ -147,7 +145,6 @@ cdef int find_varying(Problem* problem, Pool pool) except -1 nogil:
     problem.varying = empty_set(pool, problem.p)
     find_above(problem.p, problem.squares, 0, problem.varying)
     problem.n_varying = size_of(problem.varying, problem.p, panels_in(problem.p))
-    problem.x_squares = sum_over(problem.p, problem.varying, problem.squares)
     problem.largest_squares = max_abs(problem.p, problem.squares)
     return 0
 
@@ -174,29 +171,6 @@ cdef Matrix* plain_matrix(Pool pool, double* data, Py_ssize_t n, Py_ssize_t p) e
     matrix.data, matrix.n, matrix.p = <const char*>data, n, p
     matrix.down, matrix.across = sizeof(double), n * sizeof(double)
     return matrix
-
-
-cdef simd_void shift_and_scale(Py_ssize_t n, double* x, double mean, double scale) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(n):
-        x[i] = (x[i] - mean) * scale
-
-
-cdef int find_gram(Problem* problem, Pool pool) except -1 nogil:
-    cdef Py_ssize_t n = problem.n, p = problem.p, panel, first, width, j
-    cdef double* gram = <double*>pool.zeroed(n * n, sizeof(double))
-    cdef double* columns = pool.take(n * PANEL)
-    for panel in range(panels_in(p)):
-        check_interrupt()
-        first = panel * PANEL
-        width = min(<Py_ssize_t>PANEL, p - first)
-        copy_block(problem.x, 0, n, first, word_of(NULL, p, panel), columns, n)
-        for j in range(first, first + width):
-            shift_and_scale(n, columns + (j - first) * n, problem.mean[j], problem.scale[j])
-        add_gram(n, width, columns, gram)
-    mirror_lower(n, gram, n)
-    problem.gram = plain_matrix(pool, gram, n, n)
-    return 0
 
 
 cdef void* address(array, tuple shape, dtype=np.float64) except NULL:
@@ -285,7 +259,7 @@ cdef class Batch:
             problem = self.problems + i
             problem.mean, problem.scale, problem.squares = first.mean, first.scale, first.squares
             problem.varying, problem.n_varying = first.varying, first.n_varying
-            problem.x_squares, problem.largest_squares = first.x_squares, first.largest_squares
+            problem.largest_squares = first.largest_squares
 
     cdef int queue_cross(self) except -1 nogil:
         cdef Py_ssize_t n = self.x.n, p = self.x.p, i, r

@@ -62,6 +62,26 @@ cdef simd_void find_above(
         values += PANEL
 
 
+cdef Py_ssize_t subtract_sets(Py_ssize_t p, const Word* a, const Word* b, Word* out) noexcept nogil:
+    # out = a - b. Returns its size.
+    cdef Py_ssize_t panel, count = 0
+    for panel in range(panels_in(p)):
+        out[panel] = a[panel] & ~b[panel]
+        count += bit_count(out[panel])
+    return count
+
+
+cdef void list_members(Py_ssize_t p, const Word* members, Py_ssize_t* out) noexcept nogil:
+    cdef Py_ssize_t panel, count = 0
+    cdef Word word
+    for panel in range(panels_in(p)):
+        word = members[panel]
+        while word:
+            out[count] = panel * PANEL + lowest_bit(word)
+            count += 1
+            word &= word - 1
+
+
 cdef void pack(Py_ssize_t p, const Word* members, const double* whole, double* out) noexcept nogil:
     # out = whole[members]
     cdef Py_ssize_t panel, count = 0

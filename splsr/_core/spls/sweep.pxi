@@ -7,18 +7,22 @@ from libc.string cimport memcpy
 
 from splsr._core.columns cimport Matrix, copy_block
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.small cimport TEAM, panel_add, panel_dots
+from splsr._core.small cimport TEAM, Ahead, panel_add, panel_dots
 
 cdef enum:
     BLOCK_ROWS = 512  # of a panel, to stay in the second-level cache
+    CACHED_VALUES = 1 << 16  # a matrix that stays there
     MOST_PARTS = 16
     SMALLEST_PART = 1 << 18  # values of x
     WORTH_THREADS = 1 << 22  # multiplications
     MOST_AT_ONCE = 96  # products in one pass
 
+cdef Word WHOLE_PANEL = ~(<Word>0)
+cdef double[PANEL] ONES = [1] * 64
+
 
 # With X = (matrix * scale)[:, members], a product is one of
-#     columns = X.T @ rows,   out += X @ columns,   out += sign * X @ X.T @ rows.
+#     columns = X.T @ rows,   out += X @ columns,   out += X @ X.T @ rows.
 cdef struct Product:
     const Matrix* matrix
     const double* scale  # NULL for 1
@@ -28,7 +32,6 @@ cdef struct Product:
     double* columns
     bint packed  # `columns` has a place for the members only
     double* out
-    double sign
 
 
 # Products of one kind that share their loads of one panel's columns.
@@ -55,6 +58,10 @@ cdef int compare_products(const void* first, const void* second) noexcept nogil:
 cdef inline void enlist(Team* team, Py_ssize_t first, Py_ssize_t size, Word word) noexcept nogil:
     cdef Py_ssize_t count = 0
     team.first, team.size, team.word = first, size, word
+    if word == WHOLE_PANEL:
+        for count in range(PANEL):
+            team.listed[count] = count
+        count, word = PANEL, 0
     while word:
         team.listed[count] = lowest_bit(word)
         count += 1
@@ -96,18 +103,24 @@ cdef simd_void exchange_values(
     # Between the two halves of a product: hand over the panel's dot products, or turn them or the
     # given columns into the factors of the second half. `columns` is the panel's share of them.
     cdef Word word = word_of(product.members, product.matrix.p, panel)
-    cdef const double* scale = product.scale + panel * PANEL if product.scale != NULL else &ONES[0]
+    cdef const double* scale = ONES
     cdef Py_ssize_t i, j, place = 0, count = team.count
-    cdef double sign = product.sign, factor
     cdef bint member
-    if columns == NULL:
-        for i in range(count):
-            j = team.listed[i]
-            factor = scale[j] * SIGNS[(word >> j & 1) * (1 + (sign < 0))]
-            values[i] = values[i] * factor * scale[j]
-    elif word == ~(<Word>0) and product.rows != NULL:
+    if product.scale != NULL:
+        scale = product.scale + panel * PANEL
+    if word == WHOLE_PANEL and columns == NULL:
+        for i in range(PANEL):
+            values[i] = values[i] * scale[i] * scale[i]
+    elif word == WHOLE_PANEL and product.rows != NULL:
         for i in range(PANEL):
             columns[i] = values[i] * scale[i]
+    elif word == WHOLE_PANEL:
+        for i in range(PANEL):
+            values[i] = columns[i] * scale[i]
+    elif columns == NULL:
+        for i in range(count):
+            j = team.listed[i]
+            values[i] = values[i] * scale[j] * scale[j] * <int>(word >> j & 1)
     else:
         for i in range(count):
             j = team.listed[i]
@@ -119,10 +132,6 @@ cdef simd_void exchange_values(
             place += member
 
 
-cdef double[PANEL] ONES = [1] * 64
-cdef double[3] SIGNS = [0, 1, -1]
-
-
 # A run of panels that one thread passes over.
 cdef struct Part:
     const Matrix* matrix
@@ -130,6 +139,7 @@ cdef struct Part:
     Team* teams
     double* copy  # of a block that cannot be read in place
     Py_ssize_t stride, copied_top
+    Ahead ahead
 
 
 cdef simd_void square(Py_ssize_t n, double* x) noexcept nogil:
@@ -151,6 +161,21 @@ cdef const double* block_of(
     return part.copy
 
 
+cdef void look_ahead(
+    Part* part, Py_ssize_t panel, Word needed, Py_ssize_t top, Py_ssize_t columns_before
+) noexcept nogil:
+    # Have this block fetched while that many columns are multiplied.
+    cdef const double* corner = <const double*>part.matrix.data + top + panel * PANEL * part.stride
+    cdef Ahead* ahead = &part.ahead
+    ahead.left = ahead.next = 0
+    if part.copy == NULL and part.matrix.n * part.matrix.p > CACHED_VALUES:
+        while needed:
+            ahead.columns[ahead.left] = corner + lowest_bit(needed) * part.stride
+            ahead.left += 1
+            needed &= needed - 1
+        ahead.credit, ahead.rate = 1, ahead.left / (columns_before + 1.0)
+
+
 cdef void pass_over_panel(
     Part* part, Py_ssize_t panel, Py_ssize_t count, const Product* products, double** columns,
     double** outs,
@@ -162,20 +187,31 @@ cdef void pass_over_panel(
     cdef const double* rows[TEAM]
     cdef double* sums[TEAM]
     cdef Team* team
-    cdef Word needed = 0
+    cdef Word needed = 0, needed_next = 0
+    cdef Py_ssize_t dotted = 0, added = 0
     part.copied_top = -1
     for t in range(n_teams):
-        needed |= part.teams[t].word
-        clear(part.teams[t].size * PANEL, part.teams[t].values)
+        team = part.teams + t
+        needed |= team.word
+        dotted += team.count * (products[team.first].rows != NULL)
+        added += team.count * (products[team.first].out != NULL)
+        clear((team.size - 1) * PANEL + (team.count + 7) // 8 * 8, team.values)
+    if panel + 1 < panels_in(part.matrix.p):
+        for i in range(count):
+            needed_next |= word_of(products[i].members, part.matrix.p, panel + 1)
     for block in range(blocks):
         top, height = block * full, min(full, n - block * full)
+        if block + 1 < blocks:
+            look_ahead(part, panel, needed * (dotted > 0), top + full, dotted)
+        else:
+            look_ahead(part, panel + 1, needed_next, 0, dotted + blocks * added)
         for t in range(n_teams):
             team = part.teams + t
             if products[team.first].rows != NULL:
                 for v in range(team.size):
                     rows[v] = products[team.first + v].rows + top
                 panel_dots(height, block_of(part, panel, needed, top, height), part.stride,
-                           team.count, team.listed, team.size, rows, team.values)
+                           team.count, team.listed, team.size, rows, team.values, &part.ahead)
     for t in range(n_teams):
         team = part.teams + t
         for v in range(team.size):
@@ -193,7 +229,7 @@ cdef void pass_over_panel(
                 for v in range(team.size):
                     sums[v] = outs[team.first + v] + top
                 panel_add(height, block_of(part, panel, needed, top, height), part.stride,
-                          team.count, team.listed, team.size, team.values, sums)
+                          team.count, team.listed, team.size, team.values, sums, &part.ahead)
 
 
 cdef inline bint is_plain(const Matrix* matrix) noexcept nogil:
@@ -289,7 +325,9 @@ cdef class Sweep:
         cdef bint copied = self.squared or not is_plain(matrix)
         cdef double* columns[MOST_AT_ONCE]
         cdef double* outs[MOST_AT_ONCE]
-        cdef Part part = Part(matrix, self.squared, NULL, NULL, matrix.across // sizeof(double), -1)
+        cdef Part part
+        part.matrix, part.squared, part.copy = matrix, self.squared, NULL
+        part.stride, part.ahead.left = matrix.across // sizeof(double), 0
         if copied:
             part.stride = min(n // CACHE_LINE, BLOCK_ROWS // CACHE_LINE) * CACHE_LINE + CACHE_LINE
         cdef double* space = doubles(team_space + copied * (CACHE_LINE + PANEL * part.stride))

@@ -40,8 +40,8 @@ cdef int walk_paths(Walk walk, Report report) except -1 nogil:
                         )
         # 2.3. Fit PLS with k components on the columns A.
         for group in range(walk.count // walk.each):
-            consider_gram(walk.each, walk.fits + group * walk.each, step + 1, walk.steps,
-                          walk.sweep.pool)
+            update_grams(walk.each, walk.fits + group * walk.each, step + 1, walk.steps,
+                         walk.sweep.pool)
         fit_pls(walk.count, walk.fits, step + 1, walk.sweep)
         # 2.4. Update beta.
         for path in range(walk.count):
@@ -59,6 +59,7 @@ cdef bint any_open(Py_ssize_t count, const Pls* fits) noexcept nogil:
 
 cdef enum:
     VECTORS_AT_ONCE = 48  # enough for a pass over x to wait on arithmetic, not on memory
+    SMALL_SLOTS = 1 << 17  # values; beyond them, slots take at most an eighth of x
 
 
 @cython.final
@@ -83,7 +84,8 @@ cdef class Walk:
             self.direction = Direction(p, q, settings.kappa, settings.eps, settings.maxstep)
         cdef Py_ssize_t scores = steps if self.rule.by_fdr else min(steps, q) * (not self.rule.by_simpls)
         cdef Py_ssize_t vectors = scores + q * self.rule.by_simpls
-        self.n_slots = min(self.count, max(min(<Py_ssize_t>VECTORS_AT_ONCE, n // 8) // vectors, 1))
+        cdef Py_ssize_t room = min(max(n // 8, SMALL_SLOTS // p), <Py_ssize_t>VECTORS_AT_ONCE)
+        self.n_slots = min(self.count, max(room // vectors, 1))
         self.slots = <Slot*>batch.pool.zeroed(self.n_slots, sizeof(Slot))
         for i in range(self.n_slots):
             self.slots[i].z = batch.pool.take(p * q) if i == 0 or self.rule.by_simpls else self.slots.z
