@@ -46,27 +46,18 @@ def table(header: list[str], rows: list[list[str]]) -> str:
 
 
 def _peer_row(entry: Entry) -> list[str]:
-    missed = " (missed)" if entry["target"] and ratio(entry) < entry["target"] else ""
     return [
         entry["title"],
         duration(entry["ours"]["median"]),
         entry["peer"]["name"],
         duration(entry["peer"]["median"]),
         f"**{_times(ratio(entry))}**",
-        _times(entry["target"]) + missed,
         f"{entry['difference']:.0e}" if entry["difference"] else "0",
     ]
 
 
 def _size_row(entry: Entry) -> list[str]:
-    memory = (_megabytes(entry.get(key)) for key in ("extra_bytes", "max_extra_bytes"))
-    return [entry["title"], duration(entry["ours"]["median"]), *memory]
-
-
-def _limit_row(entry: Entry, machine: Entry) -> list[str]:
-    least, ours = limit_seconds(entry, machine), entry["ours"]["median"]
-    why = entry["limit"]["why"]
-    return [entry["title"], why, duration(least), duration(ours), _times(ours / least)]
+    return [entry["title"], duration(entry["ours"]["median"]), _megabytes(entry.get("extra_bytes"))]
 
 
 def sections(machine: Entry, entries: list[Entry]) -> dict[str, str]:
@@ -78,16 +69,12 @@ def sections(machine: Entry, entries: list[Entry]) -> dict[str, str]:
             f"{machine['bytes_per_second'] / 1e9:.0f} GB/s.\n\n{RULE}"
         ),
         "ratios": table(
-            ["job", "splsr", "peer", "its time", "ratio", "target", "answers differ by"],
+            ["job", "splsr", "peer", "its time", "ratio", "answers differ by"],
             [_peer_row(entry) for entry in entries if "peer" in entry],
         ),
         "sizes": table(
-            ["job", "time", "peak extra memory", "allowed"],
+            ["job", "time", "peak extra memory"],
             [_size_row(e) for e in entries if "peer" not in e or "extra_bytes" in e],
-        ),
-        "limits": table(
-            ["job", "least work", "its time", "splsr", "distance"],
-            [_limit_row(entry, machine) for entry in entries if "limit" in entry],
         ),
     }
 

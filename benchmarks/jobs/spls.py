@@ -1,4 +1,4 @@
-"""Sparse PLS beside R's spls and pls4all, and on inputs too large for either."""
+"""Sparse PLS beside R's spls, pls4all, ikpls and the first release, and on very large inputs."""
 
 import atexit
 import os
@@ -6,12 +6,11 @@ import tempfile
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 import splsr
-from harness import Case, Limit, PythonPeer, RPeer, job
+from harness import Case, Limit, PythonPeer, RPeer, beside_release, job
+from jobs._data import Array, shifted, three_factors
 
-Array = NDArray[np.float64]
 ETAS = np.arange(1, 10) / 10
 
 
@@ -39,7 +38,7 @@ def _wide_limit(n: int, p: int, q: int, folds: int, etas: int, K: int) -> Limit:
     gram = 3 * n * n * p if etas > 1 else 0  # the nine active sets add up to over 3p columns
     return Limit(
         flops=folds * (2 * n * p * q * etas * (K - 1) + gram),
-        bytes=8 * n * p * (folds * K + 3),
+        bytes=8 * n * p * (K + 3),
         why="a pass over x for each step" + (", and the Gram matrices" if gram else ""),
     )
 
@@ -58,12 +57,12 @@ def _cv_beside_r(x: Any, y: Any, K: range, limit: Limit, recheck: str = "") -> C
     )
 
 
-@job("`cv_spls`, yeast, 9 etas, K 5–10", target=150)
+@job("`cv_spls`, yeast, 9 etas, K 5–10", target=300)
 def cv_spls_yeast() -> Case:
     return _cv_beside_r(*_yeast(), range(5, 11), _tall_limit(542, 106, 18, 10, 90, 10))
 
 
-@job("`cv_spls`, 100 × 5000, 9 etas, K 1–10", target=200)
+@job("`cv_spls`, 100 × 5000, 9 etas, K 1–10", target=300)
 def cv_spls_wide() -> Case:
     # R is timed with its defaults. Its SIMPLS is wrong in the third digit once the residual nears
     # rounding level, so the answer comes from its NIPALS, which for one response is the same model.
@@ -116,6 +115,78 @@ def spls_wide() -> Case:
     return _fit_beside_pls4all(*_simulated(100, 5000), _wide_limit(100, 5000, 1, 1, 1, 10))
 
 
+def _cv_beside_release(x: Array, y: Array, steps: int = 10, **options: Any) -> Case:
+    call = f"splsr.cv_spls(x, y, eta=eta, K=range(1, {steps + 1}), seed=1)"
+    return beside_release(call, "fit.mspemat", {"x": x, "y": y, "eta": ETAS}, **options)
+
+
+@job("`cv_spls`, 1000 × 20,000, 9 etas, K 1–10", target=4)
+def cv_spls_large() -> Case:
+    x, y = shifted(1000, 20_000)
+    return _cv_beside_release(x, y, max_extra_bytes=1.5 * x.nbytes)
+
+
+@job("`cv_spls`, 3000 × 5000, 9 etas, K 1–10", target=4)
+def cv_spls_square() -> Case:
+    x, y = shifted(3000, 5000)
+    return _cv_beside_release(x, y, max_extra_bytes=1.5 * x.nbytes)
+
+
+@job("`cv_spls`, 1000 × 20,000 with three hidden factors, 9 etas, K 1–10", target=4)
+def cv_spls_factors() -> Case:
+    return _cv_beside_release(*three_factors(1000, 20_000))
+
+
+@job("`cv_spls`, 500 × 20,000, 20 responses, 9 etas, K 1–10", target=2.5)
+def cv_spls_responses() -> Case:
+    return _cv_beside_release(*shifted(500, 20_000, 20))
+
+
+@job("`cv_spls`, cookie spectra, 9 etas, K 1–10")
+def cv_spls_spectra() -> Case:
+    cookie = splsr.datasets.load_cookie()
+    return _cv_beside_release(np.asarray(cookie.x), np.asarray(cookie.y)[:, 0])
+
+
+@job("`cv_splsda`, 500 × 20,000, 9 etas, K 1–10", target=2.5)
+def cv_splsda_large() -> Case:
+    x, y = shifted(500, 20_000)
+    call = "splsr.cv_splsda(x, y, eta=eta, K=range(1, 11), seed=1)"
+    return beside_release(call, "fit.mspemat", {"x": x, "y": y[:, 0] > np.median(y), "eta": ETAS})
+
+
+@job("`spls`, 1000 × 20,000, K 10, eta 0.3", target=1.6)
+def spls_large() -> Case:
+    x, y = shifted(1000, 20_000)
+    return beside_release("splsr.spls(x, y, K=10, eta=0.3)", "fit.betahat", {"x": x, "y": y})
+
+
+def _plain_beside_ikpls(x: Array, y: Array, algorithm: int) -> Case:
+    def theirs() -> Any:
+        from ikpls.numpy import PLS
+
+        model = PLS(algorithm=algorithm, scale_Y=False)
+        model.fit(x, y, 10)
+        return model
+
+    return Case(
+        ours=lambda: splsr.spls(x, y, K=10, eta=0),
+        answer=lambda fit: fit.predict(x),
+        peer=PythonPeer("ikpls", theirs, lambda model: model.predict(x, 10), requires="ikpls"),
+        rtol=1e-10,
+    )
+
+
+@job("`spls`, 100,000 × 200, K 10, eta 0", target=1.2)
+def spls_plain_tall() -> Case:
+    return _plain_beside_ikpls(*shifted(100_000, 200), algorithm=2)
+
+
+@job("`spls`, 500 × 20,000, K 10, eta 0", target=1.2)
+def spls_plain_wide() -> Case:
+    return _plain_beside_ikpls(*shifted(500, 20_000), algorithm=1)
+
+
 @job("`spls`, 200 × 200,000, 5 responses, K 10, eta 0.7")
 def spls_huge() -> Case:
     x, y = _simulated(200, 200_000, 5)
@@ -146,6 +217,16 @@ def cv_spls_tall() -> Case:
     )
 
 
+@job("`cv_spls`, float32 500 × 100,000, 3 etas, K 1–5")
+def cv_spls_float32() -> Case:
+    x, y = shifted(500, 100_000)
+    x = x.astype(np.float32)
+    return Case(
+        ours=lambda: splsr.cv_spls(x, y, eta=[0.5, 0.7, 0.9], K=range(1, 6), seed=1),
+        max_extra_bytes=x.nbytes,
+    )
+
+
 @job("`cv_spls`, memory-mapped 500 × 500,000, 3 etas, K 1–5")
 def cv_spls_mapped() -> Case:
     handle, path = tempfile.mkstemp(suffix=".npy")
@@ -157,6 +238,6 @@ def cv_spls_mapped() -> Case:
     x.max()  # pages of the file are not extra memory
     return Case(
         ours=lambda: splsr.cv_spls(x, y, eta=[0.5, 0.7, 0.9], K=range(1, 6), seed=1),
-        limit=Limit(bytes=x.nbytes * (10 * 5 + 3), why="a pass over x for each step"),
-        measure_memory=True,
+        limit=Limit(bytes=x.nbytes * (5 + 3), why="a pass over x for each step"),
+        max_extra_bytes=x.nbytes / 2,
     )

@@ -152,7 +152,7 @@ def cv_splsda(
     (3, 2)
     >>> fit = splsr.splsda(x, y, K=cv.K_opt, eta=cv.eta_opt)
     """
-    samples = Samples.of(*Categories.read(x, y), sample_groups, weights)
+    samples = Samples.of(*Categories.read(x, y, keep_float32=True), sample_groups, weights)
     plan = Plan("fold", fold, folds, repeats, loss, seed, n_core, progress, plot_it)
     options = {"kappa": kappa, "classifier": classifier, "scale_x": scale_x, "prior": prior}
     run = cross_validate(Splsda, samples, plan, K=K, eta=eta, **options)

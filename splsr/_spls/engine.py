@@ -174,7 +174,7 @@ def prepare(
     tall = covariance_pays(n, p, products, 1 + max(n_problems // 4, 1))
 
     room = max(_BATCH_SHARE * x.size, _SMALL_BATCH)
-    path = min(p, 2 * n) * (3 * steps + 2 * q) + (p if tall else n) * (steps + q) + p // 16
+    path = min(p, 2 * n) * (3 * steps + 3 * q) + (p if tall else n) * (steps + q) + p // 16
     path += n * n if n < min(p, 4 * steps**2) else 0  # a Gram matrix
     problem = p * (q + 3) + 2 * n * q + tall * p * p
     require_memory(problem + path + 3 * p * q, "one sparse PLS path")

@@ -20,6 +20,7 @@ class PathMethod(Method):
     """One path for each threshold gives the models of every K, and many paths walk together."""
 
     settings: Settings
+    takes_float32 = True
 
     @classmethod
     def defaults(cls, n_train: int, p: int, given: dict[str, Any]) -> dict[str, Any]:

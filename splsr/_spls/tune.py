@@ -183,7 +183,7 @@ def cv_spls(
     {'eta': 0.7, 'K': 1}
     >>> fit = cv.refit(data.x, data.y)
     """
-    samples = Samples.of(*Numbers.read(x, y), sample_groups, weights)
+    samples = Samples.of(*Numbers.read(x, y, keep_float32=True), sample_groups, weights)
     plan = Plan("fold", fold, folds, repeats, loss, seed, n_core, progress, plot_it)
     options = {"kappa": kappa, "select": select, "fit": fit, "scale_x": scale_x, "scale_y": scale_y}
     run = cross_validate(Spls, samples, plan, K=K, eta=eta, fdr=fdr, **options)

@@ -23,7 +23,7 @@ options = st.fixed_dictionaries(
 )
 
 
-def assert_close(found, expected, share=1e-8):
+def assert_close(found, expected, share=1e-10):
     np.testing.assert_allclose(found, expected, rtol=0, atol=share * np.abs(expected).max())
 
 

@@ -51,7 +51,7 @@ def refit(Batch batch, gram, Py_ssize_t components, bint nipals):
         for b in range(batch.count):
             pls = fits.fits + b
             if rank == q:
-                queue_coefficients(pls, batch.sweep, batch.pool.take(pls.width * q), &left[b, 0, 0])
+                queue_coefficients(pls, batch.sweep, &left[b, 0, 0])
                 for k in range(q):
                     right[b, k, k] = 1
             else:

@@ -10,7 +10,7 @@ from scipy.linalg.cython_lapack cimport dgelqf, dsyev
 from splsr._core.blas cimport dot, scal
 from splsr._core.columns cimport max_abs
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.ranks cimport median
+from splsr._core.ranks cimport kth_smallest, median
 from splsr._core.simd cimport simd_void
 from splsr._core.small cimport column_dots, inner_product, vector_product
 from splsr._core.vectors cimport TIED
@@ -19,6 +19,8 @@ import numpy as np
 
 cdef enum:
     MOST_NEWTON_STEPS = 100
+    SAMPLE = 2048
+    MARGIN = 96  # the median's rank in the sample has an sd of 23
 
 cdef double START = 10  # every entry of the first c
 cdef double DOUBLED_ENOUGH = 1e5
@@ -52,6 +54,27 @@ cdef simd_void magnitudes(Py_ssize_t n, const double* x, double* out) noexcept n
     cdef Py_ssize_t i
     for i in range(n):
         out[i] = fabs(x[i])
+
+
+cdef double median_size(Py_ssize_t n, const double* x, double* work) noexcept nogil:
+    # median(abs(x)). A sample brackets it, so that few values need ordering.
+    cdef Py_ssize_t i, below = 0, count = 0, middle
+    cdef double low, high, size
+    if n > 8 * SAMPLE:
+        for i in range(SAMPLE):
+            work[i] = fabs(x[i * (n // SAMPLE)])
+        high = kth_smallest(SAMPLE, work, SAMPLE // 2 + MARGIN)
+        low = kth_smallest(SAMPLE // 2 + MARGIN, work, SAMPLE // 2 - MARGIN)
+        for i in range(n):
+            work[count] = size = fabs(x[i])
+            below += size < low
+            count += (size >= low) & (size <= high)
+        middle = n // 2 - below
+        if 0 < middle < count:
+            size = kth_smallest(count, work, middle)
+            return size if n % 2 else (max_abs(middle, work) + size) / 2
+    magnitudes(n, x, work)
+    return median(n, work)
 
 
 cdef double ridge_squares(
@@ -88,7 +111,7 @@ cdef double solve_ridge(
 @cython.final
 cdef class Direction:
     cdef Py_ssize_t p, q, maxstep
-    cdef double kappa, eps
+    cdef double kappa, eps, largest
     cdef double[::1] c  # the direction; only its support means anything
     cdef double[::1] candidate, values, square, eigenvalues, projected, rotated, lapack_work
 
@@ -99,27 +122,28 @@ cdef class Direction:
         self.square, self.lapack_work = np.empty(m * m), np.empty(64 * m)
         self.eigenvalues, self.projected, self.rotated = np.empty((3, m))
 
-    cdef int find(self, const double* z, double eta) except -1 nogil:
-        # Set c for a p x q matrix z that is not all zero.
+    cdef int find(self, const double* z, double largest, double eta) except -1 nogil:
+        # Set c for a p x q matrix z, whose largest magnitude is not 0.
         cdef double size
         if self.p == 1:
             self.c[0] = 1
             return 0
-        size = self.typical_size(z)
+        size = max(self.typical_size(z), SMALLEST_MEDIAN * largest)
+        self.largest = largest
         return self.iterate(self.narrowed(z), min(self.p, self.q), eta, 1 / (size * size))
 
     cdef double typical_size(self, const double* z) noexcept nogil:
         # The stopping rule is absolute, so the scale of z matters. R divides by this median.
         cdef Py_ssize_t i, count = self.p * self.q, nonzero = 0
         cdef double* values = &self.values[0]
-        magnitudes(count, z, values)
-        cdef double size = median(count, values)
+        cdef double size = median_size(count, z, values)
         if size == 0:
+            magnitudes(count, z, values)
             for i in range(count):
                 values[nonzero] = values[i]
                 nonzero += values[i] > 0
             size = median(nonzero, values)
-        return max(size, SMALLEST_MEDIAN * max_abs(count, z))
+        return size
 
     cdef const double* narrowed(self, const double* z) noexcept nogil:
         # With more responses than variables, the p x p factor L of z = L @ Q gives the same M.
@@ -170,7 +194,7 @@ cdef class Direction:
         cdef Py_ssize_t j, p = self.p
         cdef double* c = &self.c[0]
         cdef double* projected = &self.projected[0]
-        cdef double largest = max_abs(p * m, z)
+        cdef double largest = self.largest if m == self.q else max_abs(p * m, z)
         for j in range(p):
             c[j] = START
         column_dots(p, m, z, p, c, projected)  # z.T @ c

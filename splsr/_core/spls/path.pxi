@@ -72,7 +72,7 @@ cdef inline const double* x_scores_of(
     const Pls* pls, const Slot* slot, Py_ssize_t* stride
 ) noexcept nogil:
     stride[0] = pls.score_length if pls.form == COVARIANCE else pls.problem.p
-    return pls.scores + pls.problem.n_rows if pls.form == COVARIANCE else slot.x_scores
+    return pls.scores + pls.problem.n_scored if pls.form == COVARIANCE else slot.x_scores
 
 
 cdef const double* finish_z(const Pls* pls, Rule rule, const Slot* slot) noexcept nogil:

@@ -35,7 +35,7 @@ cdef struct Pls:
     # A vector takes `length` values. An inner product multiplies the first `width` of one with
     # those from `image` on of the other.
     Py_ssize_t length, width, image
-    Py_ssize_t score_length  # n; under COVARIANCE the reported rows, and then X.T @ score
+    Py_ssize_t score_length  # n; under COVARIANCE the scored rows, and then X.T @ score
     double* weights  # length x count
     double* loadings  # length x count; the last is found only when the next component needs it
     double* basis  # SIMPLS: the loadings, made orthonormal
@@ -48,6 +48,7 @@ cdef struct Pls:
     double stale_below, weight_squares
     double* column_squares  # of A, unless DUAL
     double* work
+    double* spare  # width x q, for a report's queued products: no restart comes before they run
     double* block  # holds all these
     Py_ssize_t block_size
     # DUAL: X @ X.T @ Y over the columns `summed`, since a column need be added only once.
@@ -116,13 +117,14 @@ cdef int restart(Pls* pls) except -1 nogil:
     pls.count, pls.exhausted, pls.form = 0, False, COLUMNS
     pls.length, pls.width, pls.image, pls.score_length = pls.size, pls.size, 0, n
     if not pls.careful and problem.covariance != NULL:
-        pls.form, pls.score_length = COVARIANCE, problem.n_rows + problem.p
+        pls.form, pls.score_length = COVARIANCE, problem.n_scored + problem.p
     elif not pls.careful and q <= n < pls.size:
         pls.form, pls.length, pls.width, pls.image = DUAL, 2 * n, n, n
     cdef Py_ssize_t length = pls.length, side = min(q, pls.width)
     cdef Py_ssize_t work_size = max(2 * side * side + side, n * (pls.form == COLUMNS), q, most)
     cdef Py_ssize_t needed = (
-        length * (3 * most + 2 * q + 1) + most * (pls.score_length + q + 1) + side * side + work_size
+        length * (3 * most + 3 * q + 1) + most * (pls.score_length + q + 1) + side * side
+        + work_size
     )
     if needed > pls.block_size:
         free(pls.block)
@@ -141,6 +143,7 @@ cdef int restart(Pls* pls) except -1 nogil:
     pls.score_norms = carve(&cursor, most)
     pls.products = carve(&cursor, side * side)
     pls.basis = carve(&cursor, length * most)
+    pls.spare = carve(&cursor, length * q)
     if pls.form != DUAL:
         pack(problem.p, pls.A, problem.squares, pls.column_squares)
     return 0
@@ -201,7 +204,8 @@ cdef int queue_cross(Pls* pls, Sweep sweep) except -1 nogil:
         if problem.cross != NULL:
             pack(problem.p, pls.A, problem.cross + r * problem.p, pls.cross + r * pls.length)
         else:
-            sweep.add(on_a(pls, problem.weighted_y + r * problem.n, pls.cross + r * pls.length, NULL))
+            sweep.add(on_a(pls, problem.weighted_y + r * problem.n, pls.cross + r * pls.length,
+                           NULL))
     return 0
 
 
@@ -319,10 +323,10 @@ cdef int queue_score(Pls* pls, Sweep sweep) except -1 nogil:
     if pls.form == COLUMNS:
         sweep.add(on_a(pls, NULL, weights, score))
         return True
-    if problem.n_rows:
+    if problem.n_scored:
         sweep.add(Product(problem.reported, NULL, pls.A, pls.size, NULL, weights, True, score))
     sweep.add(Product(problem.covariance, NULL, pls.A, pls.size, NULL, weights, True,
-                      score + problem.n_rows))
+                      score + problem.n_scored))
     return True
 
 
@@ -336,7 +340,7 @@ cdef int add_component(Pls* pls) except -1 nogil:
     cdef double* y_loading = pls.y_loadings + k * q
     cdef double squares, factor, share = TRUSTED_IN_COLUMNS
     if pls.form == COVARIANCE:
-        pack(problem.p, pls.A, score + problem.n_rows, loading)
+        pack(problem.p, pls.A, score + problem.n_scored, loading)
         squares, share = dot(pls.size, weights, loading), TRUSTED_IN_PRODUCTS
     else:
         center_rows(problem, score)
@@ -379,7 +383,9 @@ cdef int fit_pls(Py_ssize_t count, Pls* fits, Py_ssize_t components, Sweep sweep
     return 0
 
 
-cdef int queue_expansion(const Pls* pls, Sweep sweep, const double* vector, double* out) except -1 nogil:
+cdef int queue_expansion(
+    const Pls* pls, Sweep sweep, const double* vector, double* out
+) except -1 nogil:
     # out[A] = the vector
     cdef Product product = on_a(pls, vector, out, NULL)
     product.packed = False

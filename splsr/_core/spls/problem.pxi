@@ -24,6 +24,7 @@ cdef struct Problem:
     Py_ssize_t n_used  # rows with a weight
     const Py_ssize_t* rows  # to report on
     Py_ssize_t n_rows
+    Py_ssize_t n_scored  # with a covariance: n_rows, or 0 if the report can do without scores
     double* y  # n x q
     double* weighted_y  # n x q
     double* y_mean  # q

@@ -19,9 +19,13 @@ cdef class Report:
         self.ran_out_view = self.ran_out = np.zeros((batch.count, fits.each), np.uint8)
         self.outs = <double**>batch.pool.zeroed(batch.count, sizeof(double*))
         for i in range(batch.count):
+            batch.problems[i].n_scored = batch.problems[i].n_rows * self.needs_scores(batch.q)
             values = self.allocate(batch.problems + i)
             self.outs[i] = <double*>address(values, values.shape)
             self.values.append(values)
+
+    cdef bint needs_scores(self, Py_ssize_t q):
+        return False
 
     cdef allocate(self, const Problem* problem):
         raise NotImplementedError
@@ -54,6 +58,9 @@ cdef void copy_scores(const Pls* pls, double* out) noexcept nogil:
 
 
 cdef class Scores(Report):
+    cdef bint needs_scores(self, Py_ssize_t q):
+        return True
+
     cdef allocate(self, const Problem* problem):
         return np.zeros((self.each, self.steps, self.steps, problem.n_rows))
 
@@ -64,7 +71,26 @@ cdef class Scores(Report):
         return 0
 
 
+cdef int queue_predictions(const Pls* pls, Sweep sweep, double* out) except -1 nogil:
+    # out = y_mean + X[rows] @ beta * y_scale, under COVARIANCE.
+    cdef const Problem* problem = pls.problem
+    cdef Py_ssize_t m = problem.n_rows, q = problem.q, i, r
+    cdef double* beta = pls.spare
+    outer_product(pls.size, q, pls.count, 1, pls.weights, pls.size, pls.y_loadings, q, False, beta,
+                  pls.size)
+    for r in range(q):
+        scal(pls.size, problem.y_scale[r], beta + r * pls.size)
+        for i in range(m):
+            out[i + r * m] = problem.y_mean[r]
+        sweep.add(Product(problem.reported, NULL, pls.A, pls.size, NULL, beta + r * pls.size, True,
+                          out + r * m))
+    return 0
+
+
 cdef class Predictions(Report):
+    cdef bint needs_scores(self, Py_ssize_t q):
+        return 2 * q > self.steps  # or else there are fewer coefficient vectors than components
+
     cdef allocate(self, const Problem* problem):
         return np.empty((self.each, self.steps, problem.q, problem.n_rows))
 
@@ -74,6 +100,9 @@ cdef class Predictions(Report):
         # out = [scores, 1] @ [y_loadings * y_scale, y_mean].T
         cdef const Problem* problem = pls.problem
         cdef Py_ssize_t m = problem.n_rows, q = problem.q, count = pls.count, i, k
+        out += (threshold * self.steps + step) * m * q
+        if pls.form == COVARIANCE and problem.n_scored < m and count:
+            return queue_predictions(pls, self.sweep, out)
         cdef double* scores = doubles((m + q) * (count + 1))
         cdef double* loadings = scores + m * (count + 1)
         copy_scores(pls, scores)
@@ -82,20 +111,19 @@ cdef class Predictions(Report):
         for k in range(count):
             multiply(q, pls.y_loadings + k * q, problem.y_scale, loadings + k * q)
         memcpy(loadings + count * q, problem.y_mean, q * sizeof(double))
-        outer_product(m, q, count + 1, 1, scores, m, loadings, q, False,
-                      out + (threshold * self.steps + step) * m * q, m)
+        outer_product(m, q, count + 1, 1, scores, m, loadings, q, False, out, m)
         free(scores)
         return 0
 
 
-cdef int queue_coefficients(const Pls* pls, Sweep sweep, double* vectors, double* out) except -1 nogil:
-    # out[A] = weights @ y_loadings.T. `vectors` holds width x q values until the sweep has run.
+cdef int queue_coefficients(const Pls* pls, Sweep sweep, double* out) except -1 nogil:
+    # out[A] = weights @ y_loadings.T
     cdef Py_ssize_t p = pls.problem.p, q = pls.problem.q, r
     if pls.count:
         outer_product(pls.width, q, pls.count, pls.problem.y_unit, pls.weights, pls.length,
-                      pls.y_loadings, q, False, vectors, pls.width)
+                      pls.y_loadings, q, False, pls.spare, pls.width)
         for r in range(q):
-            queue_expansion(pls, sweep, vectors + r * pls.width, out + r * p)
+            queue_expansion(pls, sweep, pls.spare + r * pls.width, out + r * p)
     return 0
 
 
@@ -133,7 +161,7 @@ cdef class Coefficients(Report):
         self, const Pls* pls, double* out, Py_ssize_t threshold, Py_ssize_t step
     ) except -1 nogil:
         if step == self.steps - 1:
-            queue_coefficients(pls, self.sweep, self.sweep.pool.take(pls.width * pls.problem.q), out)
+            queue_coefficients(pls, self.sweep, out)
         return 0
 
 
@@ -142,7 +170,6 @@ cdef class Model(Coefficients):
     cdef readonly object weights, score_norms
     cdef double[:, ::1] weight_view
     cdef double[::1] norm_view
-    cdef double* vectors
 
     cdef begin(self, Fits fits, Py_ssize_t steps):
         if fits.count != 1:
@@ -150,7 +177,6 @@ cdef class Model(Coefficients):
         Coefficients.begin(self, fits, steps)
         self.weight_view = self.weights = np.zeros((steps, fits.batch.x.p))
         self.norm_view = self.score_norms = np.zeros(steps)
-        self.vectors = fits.batch.pool.take(fits.batch.x.p * fits.batch.q)
 
     cdef allocate(self, const Problem* problem):
         return np.zeros((self.steps, problem.q, problem.p))
@@ -158,7 +184,7 @@ cdef class Model(Coefficients):
     cdef int write(
         self, const Pls* pls, double* out, Py_ssize_t threshold, Py_ssize_t step
     ) except -1 nogil:
-        queue_coefficients(pls, self.sweep, self.vectors, out + step * pls.problem.q * pls.problem.p)
+        queue_coefficients(pls, self.sweep, out + step * pls.problem.q * pls.problem.p)
         if step == self.steps - 1 and pls.count:
             queue_weights(pls, self.sweep, &self.weight_view[0, 0])
             memcpy(&self.norm_view[0], pls.score_norms, pls.count * sizeof(double))

@@ -13,7 +13,8 @@ cdef extern from *:
     static inline int splsr_bit_count(uint64_t word) {
         word -= (word >> 1) & 0x5555555555555555ULL;
         word = (word & 0x3333333333333333ULL) + ((word >> 2) & 0x3333333333333333ULL);
-        return (int)((((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56);
+        word = (word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FULL;
+        return (int)((word * 0x0101010101010101ULL) >> 56);
     }
     #if defined(__GNUC__)
     #define splsr_lowest_bit(word) __builtin_ctzll(word)

@@ -82,17 +82,23 @@ cdef class Walk:
             raise ValueError("a false discovery rate needs one response")
         if q > 1:
             self.direction = Direction(p, q, settings.kappa, settings.eps, settings.maxstep)
-        cdef Py_ssize_t scores = steps if self.rule.by_fdr else min(steps, q) * (not self.rule.by_simpls)
+        cdef Py_ssize_t scores = min(steps, q) * (not self.rule.by_simpls)
+        if self.rule.by_fdr:
+            scores = steps
         cdef Py_ssize_t vectors = scores + q * self.rule.by_simpls
         cdef Py_ssize_t room = min(max(n // 8, SMALL_SLOTS // p), <Py_ssize_t>VECTORS_AT_ONCE)
         self.n_slots = min(self.count, max(room // vectors, 1))
         self.slots = <Slot*>batch.pool.zeroed(self.n_slots, sizeof(Slot))
         for i in range(self.n_slots):
-            self.slots[i].z = batch.pool.take(p * q) if i == 0 or self.rule.by_simpls else self.slots.z
+            self.slots[i].z = self.slots.z
+            if i == 0 or self.rule.by_simpls:
+                self.slots[i].z = batch.pool.take(p * q)
             self.slots[i].x_scores = batch.pool.take(p * scores)
             self.slots[i].vectors = batch.pool.take(n * vectors)
 
-    cdef int select(self, Pls* pls, const Slot* slot, const double* z, double threshold) except -1 nogil:
+    cdef int select(
+        self, Pls* pls, const Slot* slot, const double* z, double threshold
+    ) except -1 nogil:
         # Returns whether z holds more than rounding errors.
         cdef const Problem* problem = pls.problem
         cdef double largest = max_abs(problem.p * problem.q, z)
@@ -107,7 +113,7 @@ cdef class Walk:
         elif problem.q == 1:
             admit(pls, z, cut_off(threshold, largest))
         else:
-            self.direction.find(z, threshold)
+            self.direction.find(z, largest, threshold)
             admit(pls, &self.direction.c[0], 0)
         return True
 
