@@ -77,10 +77,11 @@ def build(source: Path, name: str, *options: str, compiler: str) -> Path:
     """A wheel for the stable ABI, on which any compiler warning is an error."""
     out = emptied(WORK / name / "wheel")
     options = ("-Dpython.allow_limited_api=true", "-Dwerror=true", *options)
-    settings = [f"-Csetup-args={option}" for option in options]
-    settings.append(f"-Cbuild-dir={WORK / name / 'build'}")
+    settings = [f"--config-settings=setup-args={option}" for option in options]
+    settings.append(f"--config-settings=build-dir={WORK / name / 'build'}")
     variables = tools() | {"CC": f"ccache {compiler}" if shutil.which("ccache") else compiler}
-    run(["python", "-m", "build", "-qwn", "--outdir", out, *settings, source], variables)
+    command = ["wheel", "--no-build-isolation", "--no-deps", "--wheel-dir", out, *settings, source]
+    run([*PIP, "--python", WORK / "tools" / "bin" / "python", *command], variables)
     return next(out.iterdir())
 
 
@@ -98,8 +99,9 @@ def compile_again(name: str, compiler: list[str], out: Path, suffix: str, *optio
         module.parent.mkdir(parents=True, exist_ok=True)
         run([*compiler, *flags, *options, step["file"], "-o", module], tools(), folder)
 
+    steps = json.loads((folder / "compile_commands.json").read_text())
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        list(pool.map(compile_module, json.loads((folder / "compile_commands.json").read_text())))
+        list(pool.map(compile_module, [step for step in steps if step["file"].endswith(".c")]))
 
 
 def try_wheel(wheel: Path, name: str, base: str | Path, *options: str) -> None:
