@@ -81,5 +81,6 @@ for name, comparison in comparisons.items():
         print(f"| {name} | {method} | {training:.1%} | {error:.1%} | {auc:.3f} | {log_loss:.2f} |")
 print(
     f"\nOne sample is {1 / len(kinds):.1%} of the lymphoma data and {1 / len(tissue):.1%} of the "
-    "prostate data. The log loss judges the probabilities, and punishes confident mistakes."
+    "prostate data. The log loss judges the probabilities, and punishes confident mistakes. "
+    "Neither method's [are calibrated](../docs/methods/classification.md#probabilities)."
 )

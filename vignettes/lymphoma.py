@@ -16,7 +16,8 @@ import pandas as pd
 
 import splsr
 
-SPLITS = 5 if os.environ.get("SPLSR_QUICK") else 100
+QUICK = bool(os.environ.get("SPLSR_QUICK"))
+SPLITS, SHUFFLES, FOLDS = (5, 0, 3) if QUICK else (100, 39, 5)
 
 # %% [markdown]
 # ## Score the genes and choose a threshold
@@ -43,6 +44,15 @@ prediction = splsr.superpc_predict(fit, train, test, threshold, n_components=1)
 cox = splsr.superpc_fit_to_outcome(fit, test, prediction.v_pred)
 curves = splsr.superpc_predictionplot(fit, train, test, threshold, n_components=1)
 curves.set_label("Kaplan–Meier curves of the test patients, by risk group")
+
+# %% tags=["remove-input"]
+concordance = splsr.metrics.concordance(test["y"], test["censoring_status"], prediction.v_pred_1df)
+print(
+    "The two p-values come from different tests. The table's is for the score as a number. The "
+    "figure's compares two groups, cut at the training median, and so ignores how high or low a "
+    f"score is. The score's concordance is {concordance:.2f}: of two test patients, the one who "
+    "died first had the higher score that often. Chance gives 0.5."
+)
 
 # %% [markdown]
 # ## A predictor with fewer genes
@@ -80,7 +90,8 @@ splsr.superpc_heatmap(fit, train, top_25(fit)).set_label("Heat map of the top 25
 # Table 1 compares that component with two that use all genes: the plain first principal component,
 # and one component of partial least squares (PLS). For PLS on censored times we weight each
 # standardised gene by its Cox score. Each is signed on the training patients and then tested by a
-# Cox fit to the others, so a positive z means that it predicted in the right direction.
+# Cox fit to the others, so a positive z means that it predicted in the right direction. The paper's
+# figures have no sign, so the last column compares them with ours without the sign.
 
 
 # %%
@@ -112,22 +123,23 @@ by_split = pd.DataFrame([z_scores(patients(s[:160]), patients(s[160:])) for s in
 published = dict(zip(by_split, [1.04, 2.51, 2.93], strict=True))
 print(
     f"| test-set z | paper (unsigned) | Rosenwald's split | median of {SPLITS} random splits "
-    "| splits above the paper |\n|---|---|---|---|---|"
+    "| splits whose unsigned z exceeds the paper's |\n|---|---|---|---|---|"
 )
 figure, panels = plt.subplots(3, sharex=True, figsize=(6.4, 5.4), layout="constrained")
-figure.set_label("Test-set z over random splits")
+figure.set_label("Histograms of test-set z: near 0 for the first component, near 2 for the others")
 edges = np.histogram_bin_edges(by_split, 30)
 for ax, (method, z) in zip(panels, by_split.items(), strict=True):
     print(
         f"| {method} | {published[method]} | {rosenwald[method]:.2f} | {z.median():.2f} "
-        f"| {(z > published[method]).mean():.0%} |"
+        f"| {(z.abs() > published[method]).mean():.0%} |"
     )
     ax.hist(z, edges, color="#BBBBBB", label="random splits")
     ax.axvline(rosenwald[method], color="#0072B2", label="Rosenwald's split")
-    ax.axvline(published[method], color="#D55E00", linestyle="--", label="paper")
+    ax.axvline(published[method], color="#D55E00", linestyle="--", label="paper, either sign")
+    ax.axvline(-published[method], color="#D55E00", linestyle="--")
     ax.set(title=method, ylabel="Splits")
 panels[-1].set_xlabel("Test-set z")
-panels[-1].legend(frameon=False, loc="upper left")
+figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False)
 supervised = by_split["supervised PC"]
 print(
     f"\nThe split matters: the supervised component's z runs from {supervised.min():.1f} to "
@@ -135,3 +147,21 @@ print(
     f"{(supervised > by_split['first principal component']).mean():.0%} of the splits, "
     f"and PLS in {(supervised > by_split['PLS']).mean():.0%}."
 )
+
+# %% [markdown]
+# ## All the patients, and two methods
+#
+# Nested cross-validation tests every patient once, so it depends less on one split. Here it puts
+# supervised principal components beside sparse PLS for survival, on the same folds, and each beside
+# its own results on shuffled outcomes.
+
+# %%
+x, outcome = dlbcl.x.T, splsr.Surv(dlbcl.time, dlbcl.status)
+methods = {
+    "superpc": "superpc",
+    "spls_cox": ("spls_cox", {"K": [1, 2, 3], "eta": [0, 0.3, 0.6, 0.9]}),
+}
+comparison = splsr.compare(methods, x, outcome, fold=FOLDS, permutations=SHUFFLES, seed=1)
+print(comparison)
+for name, result in comparison.assessments.items():
+    print(f"{name}: p = {result.p_value} from {SHUFFLES} shuffles")

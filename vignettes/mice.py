@@ -1,28 +1,32 @@
 # %% [markdown]
-# # Which markers affect which transcripts? An eQTL analysis with bootstrap intervals
+# # Which markers affect which transcripts?
 #
 # The data of Lan et al. (2006) give the genotypes of 60 mice at 145 markers, and the expression of
-# 83 transcripts. Sparse PLS selects markers for all the transcripts together, and the bootstrap
-# then shows which pairs of a marker and a transcript stand out.
+# 83 transcripts. In the usual eQTL analysis, sparse PLS selects markers for all the transcripts
+# together, and the bootstrap then picks pairs of a marker and a transcript. We do that, and then
+# ask how much of the result is chance.
 
 # %%
+import os
+
+import matplotlib.pyplot as plt
 import numpy as np
 
 import splsr
 
+SHUFFLES = 199
 mice = splsr.datasets.load_mice()
+grid = {"eta": np.arange(1, 10) / 10, "K": range(1, 6)}
+if os.environ.get("SPLSR_QUICK"):
+    SHUFFLES, grid = 5, {"eta": [0.3, 0.5, 0.7], "K": [1, 2]}
 
 # %% [markdown]
 # ## Select markers
 
 # %%
-splsr.set_seed(1)
-cv = splsr.cv_spls(mice.x, mice.y, eta=np.arange(1, 10) / 10, K=range(1, 6))
+cv = splsr.cv_spls(mice.x, mice.y, **grid, seed=1)
 print(cv)
-cv.plot()
-
-# %%
-fit = splsr.spls(mice.x, mice.y, eta=cv.eta_opt, K=cv.K_opt)
+fit = cv.refit(mice.x, mice.y)
 print(fit)
 
 # %% [markdown]
@@ -37,37 +41,62 @@ print(chromosomes.value_counts().rename_axis("chromosome").to_frame("markers").T
 # ## Bootstrap the coefficients
 #
 # Every selected marker has a coefficient for every transcript. `ci_spls` refits PLS on those
-# markers to 1000 resamples of the mice.
+# markers to 1000 resamples of the mice, and `correct_spls` sets a coefficient to 0 where its
+# interval spans 0. Call the pairs that remain *links*.
 
 # %%
 ci = splsr.ci_spls(fit, seed=1)
 print(ci)
-
-# %% [markdown]
-# `correct_spls` sets a coefficient to 0 where its interval spans 0.
-
-# %%
-corrected = splsr.correct_spls(ci, plot_it=True)
-linked = corrected != 0
-
-# %% tags=["remove-input"]
-print(
-    f"That leaves **{linked.sum().sum()}** of {len(fit.A) * mice.y.shape[1]} pairs, among "
-    f"{linked.any(axis=1).sum()} markers and {linked.any(axis=0).sum()} transcripts."
+linked = splsr.correct_spls(ci, plot_it=False) != 0
+transcript = linked.sum().idxmax()
+ci.plot(plot_fix="y", plot_var=transcript).figure.set_label(
+    f"Bootstrap intervals of the selected markers for {transcript}, the transcript with most links"
 )
 
 # %% [markdown]
-# ## Look closer
+# ## How many links does chance give?
 #
-# The transcript with the most linked markers, and the marker with the most linked transcripts.
-# Intervals that span 0 are grey.
+# The intervals take the selected markers as given, though these same mice chose them, and they are
+# not adjusted for the number of pairs. To see what that does, give each mouse another's
+# transcripts, so that no link is real, and repeat the whole analysis.
+
 
 # %%
-transcript, marker = linked.sum(axis=0).idxmax(), linked.sum(axis=1).idxmax()
-print(ci.cibeta[transcript].head().round(3))
-ci.plot(plot_fix="y", plot_var=transcript)
-ci.plot(plot_fix="x", plot_var=marker)
+def count_links(x: np.ndarray, y: np.ndarray) -> int:
+    tuned = splsr.cv_spls(x, y, **grid).refit(x, y)
+    return np.count_nonzero(splsr.correct_spls(splsr.ci_spls(tuned), plot_it=False))
+
+
+splsr.set_seed(1)
+x, y = mice.x.to_numpy(), mice.y.to_numpy()
+by_chance = np.array([count_links(x, y[splsr.sample(len(y))]) for _ in range(SHUFFLES)])
+
+# %% tags=["remove-input"]
+links = linked.sum().sum()
+as_many = np.sum(by_chance >= links)
+print(
+    f"The real data give **{links}** links. Shuffled data give a median of "
+    f"{np.median(by_chance):.0f}, and {as_many} of {SHUFFLES} shuffles give at least as many "
+    f"(p = {(1 + as_many) / (1 + SHUFFLES):.2f})."
+)
+figure, ax = plt.subplots(figsize=(6.4, 3), layout="constrained")
+figure.set_label("The number of links in shuffled data, with that of the real data marked")
+ax.hist(by_chance, 30, color="#BBBBBB", label="shuffled")
+ax.axvline(links, color="#0072B2", label="real")
+ax.set(xlabel="links", ylabel="shuffles")
+ax.legend(frameon=False)
 
 # %% [markdown]
-# The intervals take the selected markers as given, and are not adjusted for the number of pairs.
-# Use them to rank leads, not as tests.
+# ## Does the model predict?
+
+# %%
+result = splsr.assess("spls", x, y, **grid, permutations=SHUFFLES // 5, seed=1)
+print(result)
+
+# %% tags=["remove-input"]
+print(
+    f"At its best setting the tuning error was {1 - cv.mspemat.min(axis=None) / cv.baseline:.0%} "
+    "below that of the mean, and that setting was picked for being best. With the tuning held out "
+    f"too, the model explains {result.metrics['q2']:.1%} of the variation. Some links may be real, "
+    "but this analysis of 60 mice cannot say which: treat them as leads to test on new animals."
+)
