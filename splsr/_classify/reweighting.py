@@ -109,7 +109,7 @@ class Solver:
         self._n_contrasts = n_classes - 1
         self._data = TrainingSet(data.x, data.rows, data.scaled, self._unit)
         self.iterations = Reweighting(
-            WeightedSparsePLS(self._data, most_components, self._n_contrasts),
+            WeightedSparsePLS(self._data, most_components),
             codes,
             n_classes,
             _leverages(data.x.x, data.rows) if settings.br and settings.ftype == "hat" else None,

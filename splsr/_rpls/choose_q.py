@@ -69,7 +69,7 @@ def _first_share(x: Floats, Q: Metric | None) -> float:
 
 def _few_rows(x: Floats) -> Floats:
     """At most p rows with the same XᵀX."""
-    return np.linalg.qr(x, mode="r") if len(x) > x.shape[1] else x
+    return np.asarray(np.linalg.qr(x, mode="r")) if len(x) > x.shape[1] else x
 
 
 def choose_Q(x: Data, candidates: Any, *, scale_x: bool = True) -> QChoice:

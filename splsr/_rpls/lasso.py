@@ -70,7 +70,7 @@ class _LassoPath:
         cross, falling = unit_mixing @ self._unpenalised, np.argsort(-gammas)
         levels = gammas[falling] * np.linalg.norm(cross, axis=1).max(initial=0)
         self._coef = lasso_path(unit_mixing @ unit_mixing.T, cross, levels)[np.argsort(falling)]
-        self.kept = self._coef.any(axis=2)
+        self.kept = np.asarray(self._coef.any(axis=2))
         self.slopes = unit_mixing.T @ self._coef * self._problem.y_unit
 
     def coef(self, position: int) -> Floats:
@@ -132,7 +132,7 @@ def rpls_lasso(
     y : array-like of shape (n,) or (n, q)
         The responses.
     K : int
-        The number of factors to extract, and so the most that can be kept.
+        The most factors to extract. Ending sooner, as `rpls` can, is no cause for a warning.
     lambda_ : float, sequence of K floats, or {"auto", "bic", "cv"}, default "auto"
         The penalty on the loadings, as in `rpls`. A cross-validated `fraction` is tuned together
         with `gamma`.
@@ -169,13 +169,14 @@ def rpls_lasso(
     plan = Plan("fold", fold, folds, seed=seed, n_core=n_core, progress=progress)
     options = {"penalty": penalty, "groups": groups, "nonneg": nonneg, "Q": Q, "W": W}
     options |= {"scale_x": scale_x, "eps": eps, "maxstep": maxstep}
-    samples, tuned = Samples(predictors, Numbers.of(responses)), {}
+    samples = Samples(predictors, Numbers.of(responses))
+    tuned: dict[str, Any] = {}
     if len(gammas) > 1 and not (isinstance(gamma, str) and gamma == "bic"):
         method, plan = penalty_method(lambda_, fraction, responses.values), fold_plan(plan, samples)
         run = cross_validate(RplsLasso, samples, plan, K, lambda_, fraction, gammas, **options)
         gammas, fraction = np.array([run.best["gamma"]]), run.best.get("fraction")
         tuned = {"cv": run.result(), "chosen_by": method}
-    selection = select(Rpls, samples, plan, K, lambda_, fraction, options)
+    selection = select(Rpls, samples, plan, K, lambda_, fraction, options, needs_all=False)
 
     factors, fit = selection.factors, regression_fit(selection, predictors, responses)
     path = _LassoPath(factors, gammas)

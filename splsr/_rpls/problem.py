@@ -137,7 +137,7 @@ class Tall(Reduced):
         gram, self._means = rows.x.gram(train)
         self._gram, self._samples = rows.factors[:, None] * gram * rows.factors, rows
         identity = Predictors(np.eye(len(gram)))
-        self.rows = Coordinates(identity, slice(None), 1.0 * (rows.factors > 0), 1, rows.spread)
+        self.rows = Coordinates(identity, slice(None), np.sign(rows.factors), 1, rows.spread)
 
     @staticmethod
     def pays(n: int, p: int, n_factors: int, settings: Settings) -> bool:

@@ -115,7 +115,9 @@ def own_rows(data: Standardized, values: Floats, train: Indices | slice, scaled:
     unit = 1.0 if scaled else power_of_two(data.sd.max())
     if unit != 1:
         values /= unit
-    return Rows(Predictors(values), train, 1.0 * ~data.constant, unit, data.spread.max() / unit)
+    return Rows(
+        Predictors(values), train, np.where(data.constant, 0.0, 1.0), unit, data.spread.max() / unit
+    )
 
 
 class SharedPredictors:

@@ -83,8 +83,9 @@ def select(
     lambda_: Any,
     fraction: Any,
     options: dict[str, Any],
+    needs_all: bool = True,
 ) -> Selection:
-    """Fit K factors. `plan` serves if the penalty is to be cross-validated."""
+    """Fit K factors, or without `needs_all` up to K. `plan` serves to cross-validate."""
     x, y = samples.x, samples.target.values
     method, run, share = penalty_method(lambda_, fraction, y), None, None
     rule = fixed_rule(method, lambda_, K)
@@ -101,5 +102,6 @@ def select(
         selection = Selection(Factors(problem, K, rule), method, share)
     else:
         selection = _best_complete_fit(problem, K, run)
-    selection.factors.warn_if_stopped()
+    if needs_all or selection.factors.stop is Stop.UNCONVERGED:
+        selection.factors.warn_if_stopped()
     return selection

@@ -87,7 +87,7 @@ def _shared_cost(depths: Indices, least: Indices, groups: list[Indices]) -> floa
     """In features multiplied out over all the samples."""
     mixed = sum(int((depths[group].max(axis=0) - least).sum()) for group in groups)
     sums = _COST_OF_A_KIND * int(depths.max()) * sum(2 ** len(group) for group in groups)
-    return np.count_nonzero(least) + mixed + min(sums, mixed * _GROUP)
+    return int(np.count_nonzero(least)) + mixed + min(sums, mixed * _GROUP)
 
 
 def _separate_cost(folds: list[Selection], large: Indices, n: int) -> float:

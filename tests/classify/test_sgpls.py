@@ -140,3 +140,12 @@ def test_many_classes_of_noise_give_modest_probabilities():
     x, y = classes(120, 40, 6, gap=0)
     probabilities = splsr.sgpls(x[:60], y[:60], K=2, eta=0.7).predict(x[60:], fit_type="response")
     assert 0.02 < probabilities.min() < probabilities.max() < 0.6
+
+
+def test_the_outlines_of_a_large_x_do_not_change_the_selection():
+    x, y = classes(70, 15_000, 2, gap=2)
+    x[:, ::7] **= 3
+    options = {"K": 3, "eta": 0.6, "maxstep": 4}
+    assert_allclose(
+        splsr.sgpls(x, y, **options).betahat, oracle.sgpls(x, y, **options)[0], atol=1e-12
+    )

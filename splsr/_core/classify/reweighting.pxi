@@ -92,7 +92,7 @@ cdef class Reweighting:
         cdef WeightedSparsePLS pls = self.pls
         cdef const double* root_weight = &self.best_problems[j, 0, 0]
         with nogil:
-            pls.fit(j, root_weight, &self.best_problems[j, 1, 0], self.steps, self.eta)
+            pls.fit(root_weight, &self.best_problems[j, 1, 0], self.steps, self.eta)
         order = np.argsort(np.asarray(pls.active)[:pls.n_active])
         return (
             np.mean(self.best_log_odds[j]),  # since the columns are centred
@@ -181,7 +181,7 @@ cdef class Reweighting:
             self.pose_first_problem(j, root_weight, z)
         else:
             self.pose_problem(j, root_weight, z)
-        self.pls.fit(j, root_weight, z, self.steps, self.eta)
+        self.pls.fit(root_weight, z, self.steps, self.eta)
         intercept = 0 if self.damped else self.intercept(root_weight)
         for i in range(self.n):
             self.log_odds[j, i] = intercept + (z[i] - self.pls.residual[i] / root_weight[i])

@@ -1,12 +1,14 @@
 # Finds the large entries of X.T @ u, and computes few of them.
 #
-# The iterations of `sgpls` keep returning to nearly the same u, so each entry's last bound, widened
-# by how far u has moved, rules most columns out. The others get a new bound from their sketch. Only
-# those still in doubt are multiplied exactly, so the selection is that of the full product.
+# The iterations of `sgpls` keep returning to nearly the same u, so the bounds for the nearest
+# earlier u, widened by the distance, rule most columns out. The others get a new bound from
+# their outline, and then from their sketch. Only those still in doubt are multiplied exactly, so
+# the selection is that of the full product.
 
 cimport cython
-from libc.math cimport INFINITY, fabs, sqrt
-from libc.stdint cimport int16_t, int32_t
+from libc.math cimport INFINITY, copysign, fabs, sqrt
+from libc.stdint cimport int8_t, int16_t, int32_t
+from libc.string cimport memcpy
 
 from splsr._core.blas cimport dot, scal
 from splsr._core.columns cimport center
@@ -15,28 +17,38 @@ from splsr._core.simd cimport prefetch, simd_void
 import numpy as np
 
 cdef enum:
-    ROWS_FOR_EACH_MEMORY = 16  # which keeps the bounds a small fraction of x
-    FEWEST_BLOCKS_TO_PREFETCH = 10
+    MOST_MEMORIES = 32
+    ROWS_FOR_EACH_MEMORY = 4  # which keeps the bounds a fraction of x
+    CACHE_LINE_BYTES = 64
+    FEWEST_LINES_TO_PREFETCH = 4
+    # Sketches of fewer values than this stay in the cache, and outlines would save nothing.
+    FEWEST_TO_OUTLINE = 1_000_000
 
 cdef double ROUNDING_MARGIN = 1e-12
+cdef double SAME_DIRECTION = 0.003  # a u this near to a remembered one takes its place
 
 
-cdef simd_void sketch_products(
-    Py_ssize_t blocks, const int16_t* sketches, Py_ssize_t count, const Py_ssize_t* which,
+ctypedef fused Rounded:
+    int8_t
+    int16_t
+
+
+cdef simd_void rounded_products(
+    Py_ssize_t blocks, const Rounded* columns, Py_ssize_t count, const Py_ssize_t* which,
     const int16_t* u, double* out,
 ) noexcept nogil:
-    # out = abs(sketches[which] @ u)
-    cdef const int16_t* sketch
-    cdef Py_ssize_t k, i
+    # out = abs(columns[which] @ u)
+    cdef const Rounded* column
+    cdef Py_ssize_t n = blocks * SKETCH_LANES, lines = n * sizeof(Rounded) // CACHE_LINE_BYTES, k, i
     cdef int32_t total
     for k in range(count):
-        if blocks >= FEWEST_BLOCKS_TO_PREFETCH:
-            sketch = sketches + which[min(k + 4, count - 1)] * blocks * SKETCH_LANES
-            for i in range((blocks + 1) // 2):
-                prefetch(<const double*>(sketch + 2 * i * SKETCH_LANES))
-        sketch, total = sketches + which[k] * blocks * SKETCH_LANES, 0
-        for i in range(blocks * SKETCH_LANES):
-            total += sketch[i] * u[i]
+        if lines >= FEWEST_LINES_TO_PREFETCH:
+            column = columns + which[min(k + 6, count - 1)] * n
+            for i in range(lines):
+                prefetch(<const double*>(<const char*>column + i * CACHE_LINE_BYTES))
+        column, total = columns + which[k] * n, 0
+        for i in range(n):
+            total += <int16_t>column[i] * u[i]
         out[k] = fabs(<double>total)
 
 
@@ -59,38 +71,39 @@ cdef simd_void sketch_spreads(
 
 
 cdef simd_void widen(
-    Py_ssize_t p, double* bounds, const double* norms, double distance
+    Py_ssize_t p, const double* bounds, const double* norms, double distance, double* out
 ) noexcept nogil:
     cdef Py_ssize_t j
     for j in range(p):
-        bounds[j] += distance * norms[j]
+        out[j] = bounds[j] + distance * norms[j]
 
 
 @cython.final
 cdef class CovarianceScreen:
-    """Has a memory for each of several sequences of u: the last u, at unit length, and bounds."""
+    """Remembers the latest u, at unit length, each with its bounds and its leading column."""
 
     cdef TrainingSet data
-    cdef Py_ssize_t n, p, n_memories
+    cdef Py_ssize_t n, p, n_memories, n_stored
     # A covariance with a unit u is gain * (its sketches' product ± slack), and at most `norms`.
-    cdef double slack
+    cdef double slack, longest_sketch
     cdef double[::1] gains, norms, sizes
     cdef double[:, ::1] directions, bounds
     cdef Py_ssize_t[::1] leaders, candidates
     cdef int16_t[::1] sketch
 
-    def __cinit__(self, TrainingSet data not None, Py_ssize_t n_sequences):
+    def __cinit__(self, TrainingSet data not None):
         cdef SharedColumns x = data.x
         self.data, self.n, self.p = data, data.n, data.p
-        self.n_memories = max(min(n_sequences, max(data.n // ROWS_FOR_EACH_MEMORY, 4)), 1)
+        self.n_memories = min(<Py_ssize_t>MOST_MEMORIES, data.n // ROWS_FOR_EACH_MEMORY + 1)
         self.directions = np.zeros((self.n_memories, self.n))
-        self.bounds = np.full((self.n_memories, self.p), INFINITY)
+        self.bounds = np.empty((self.n_memories, self.p))
+        self.bounds[0, :] = INFINITY
         self.leaders, self.candidates = np.zeros(self.n_memories, np.intp), np.empty(x.p, np.intp)
         self.sizes, self.sketch = np.empty(x.p), np.zeros(x.padded, np.int16)
         # Rounding moves a sketch by at most this. That counts once for u and once for the column,
         # and once more for the column's norm.
         cdef double moved = sqrt(x.n) / 2 * (1 + 1e-6)
-        self.slack = moved * (3 * SKETCH_NORM + moved)
+        self.slack, self.longest_sketch = moved * (3 * SKETCH_NORM + moved), SKETCH_NORM + moved
         repeats = np.bincount(data.rows).max()
         if data.scaled:
             np.asarray(self.sketch)[data.rows] = 1
@@ -107,21 +120,29 @@ cdef class CovarianceScreen:
         self.norms = norms
 
     cdef Py_ssize_t select(
-        self, Py_ssize_t sequence, double* u, double eta, double least,
+        self, double* u, double eta, double least,
         const unsigned char* taken, Py_ssize_t* found, double* top,
     ) except -1 nogil:
         # Find, in order, the columns not yet taken whose covariance with u is in size above `least`
         # and above eta times the largest, which goes to `top`. Returns how many. Overwrites u.
-        cdef Py_ssize_t memory = sequence % self.n_memories, count, n_found = 0, k, j
+        cdef Py_ssize_t memory, count = 0, n_found = 0, k, j
         cdef Py_ssize_t* candidates = &self.candidates[0]
-        cdef double* bounds = &self.bounds[memory, 0]
-        cdef double length = self.normalise(u), largest, size, cut, slack
+        cdef double* bounds
+        cdef double length = self.normalise(u), largest, size, cut, spread
         top[0] = 0
         if not length > 0:
             return 0
         self.data.aim(u)
-        largest = self.exact(self.leaders[memory])
-        count = self.update_bounds(memory, u, eta * largest, &slack)
+        spread = sqrt(dot(self.data.x.n, &self.data.spread[0], &self.data.spread[0]))
+        round_to_sketch(self.data.x.n, &self.data.spread[0], spread, &self.sketch[0])
+        memory = self.recall(u)
+        bounds, largest = &self.bounds[memory, 0], self.exact(self.leaders[memory])
+        for j in range(self.p):
+            candidates[count] = j
+            count += bounds[j] > eta * largest
+        if self.p * self.data.x.n >= FEWEST_TO_OUTLINE:
+            count = self.tighten(count, bounds, eta * largest, spread, True)
+        count = self.tighten(count, bounds, eta * largest, spread, False)
         for k in range(count):
             j = candidates[k]
             if bounds[j] > largest and j != self.leaders[memory]:
@@ -138,7 +159,7 @@ cdef class CovarianceScreen:
             j = candidates[k]
             if self.data.factors[j] == 0:
                 self.gains[j] = self.norms[j] = 0
-            elif bounds[j] - 2 * slack * self.gains[j] > cut or self.exact(j) > cut:
+            elif bounds[j] - 2 * self.slack * spread * self.gains[j] > cut or self.exact(j) > cut:
                 found[n_found] = j
                 n_found += 1
         return n_found
@@ -154,32 +175,47 @@ cdef class CovarianceScreen:
         self.data.load(1, &j)
         return fabs(self.data.covariance(j))
 
-    cdef Py_ssize_t update_bounds(
-        self, Py_ssize_t memory, const double* u, double floor, double* slack
-    ) noexcept nogil:
-        # Make the bounds hold for u. List as candidates the columns that may exceed the floor,
-        # and return how many: their bounds are at most 2 * slack * gain too high.
-        cdef Py_ssize_t n_all = self.data.x.n, blocks = self.data.x.padded // SKETCH_LANES
-        cdef double* bounds = &self.bounds[memory, 0]
-        cdef double* last = &self.directions[memory, 0]
-        cdef const double* spread = &self.data.spread[0]
-        cdef Py_ssize_t* candidates = &self.candidates[0]
-        cdef double squares = 0, length = sqrt(dot(n_all, spread, spread))
-        cdef Py_ssize_t i, j, count = 0, kept = 0
+    cdef Py_ssize_t recall(self, const double* u) noexcept nogil:
+        # Return a memory that now holds u, with the bounds of the nearest one widened to suit it.
+        cdef Py_ssize_t nearest = 0, memory, i
+        cdef double best = 0, overlap, sign, squares = 0
+        for memory in range(min(self.n_stored, self.n_memories)):
+            overlap = dot(self.n, &self.directions[memory, 0], u)
+            if fabs(overlap) > fabs(best):
+                nearest, best = memory, overlap
+        sign, memory = copysign(1, best), nearest
         for i in range(self.n):
-            squares += (u[i] - last[i]) * (u[i] - last[i])
-            last[i] = u[i]
-        widen(self.p, bounds, &self.norms[0], sqrt(squares) + ROUNDING_MARGIN)
-        for j in range(self.p):
-            candidates[count] = j
-            count += bounds[j] > floor
-        round_to_sketch(n_all, spread, length, &self.sketch[0])
-        sketch_products(
-            blocks, &self.data.x.sketches[0, 0], count, candidates, &self.sketch[0], &self.sizes[0]
-        )
-        slack[0] = self.slack * length
-        for i in range(count):
-            candidates[kept] = j = candidates[i]
-            bounds[j] = (self.sizes[i] * length + slack[0]) * self.gains[j]
+            squares += (u[i] - sign * self.directions[nearest, i]) ** 2
+        if squares > SAME_DIRECTION**2:
+            memory = self.n_stored % self.n_memories
+            self.n_stored += 1
+        widen(self.p, &self.bounds[nearest, 0], &self.norms[0], sqrt(squares) + ROUNDING_MARGIN,
+              &self.bounds[memory, 0])
+        memcpy(&self.directions[memory, 0], u, self.n * sizeof(double))
+        self.leaders[memory] = self.leaders[nearest]
+        return memory
+
+    cdef Py_ssize_t tighten(
+        self, Py_ssize_t count, double* bounds, double floor, double length, bint outlined
+    ) noexcept nogil:
+        # Bound the candidates anew, by their outlines or their sketches, and keep those that may
+        # exceed the floor. A sketch's bound is at most 2 * slack * length * gain too high.
+        cdef Py_ssize_t blocks = self.data.x.padded // SKETCH_LANES, k, j, kept = 0
+        cdef Py_ssize_t* candidates = &self.candidates[0]
+        cdef double* sizes = &self.sizes[0]
+        cdef const double* gains = &self.gains[0]
+        cdef const double* steps = &self.data.x.outline_steps[0]
+        cdef const double* errors = &self.data.x.outline_errors[0]
+        cdef const int8_t* outlines = &self.data.x.outlines[0, 0]
+        cdef const int16_t* sketches = &self.data.x.sketches[0, 0]
+        cdef double size, slack = self.slack, longest = self.longest_sketch
+        if outlined:
+            rounded_products[int8_t](blocks, outlines, count, candidates, &self.sketch[0], sizes)
+        else:
+            rounded_products[int16_t](blocks, sketches, count, candidates, &self.sketch[0], sizes)
+        for k in range(count):
+            candidates[kept] = j = candidates[k]
+            size = sizes[k] * steps[j] + errors[j] * longest if outlined else sizes[k]
+            bounds[j] = (size + slack) * length * gains[j]
             kept += bounds[j] > floor
         return kept

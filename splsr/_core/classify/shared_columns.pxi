@@ -6,18 +6,19 @@ from cpython.pythread cimport (
     PyThread_release_lock, PyThread_type_lock,
 )
 from libc.math cimport copysign, sqrt
-from libc.stdint cimport int16_t
+from libc.stdint cimport int8_t, int16_t, int32_t
 from libc.stdlib cimport calloc, free, malloc
 
 from splsr._core.columns cimport center
 from splsr._core.interrupt cimport check_interrupt
-from splsr._core.simd cimport simd_void
+from splsr._core.simd cimport prefetch, simd_void
 
 import numpy as np
 
 cdef enum:
     STRIP = 16  # columns copied together: two cache lines of a row-major x
-    SKETCH_LANES = 16
+    ROWS_AHEAD = 12
+    SKETCH_LANES = 32
     # The norm of a sketch. Its entries fit 16 bits, and its product with another fits 32.
     SKETCH_NORM = 32000
 
@@ -31,12 +32,30 @@ cdef simd_void round_to_sketch(
         out[i] = <int16_t><int>(x[i] / divisor * SKETCH_NORM + copysign(0.5, x[i]))
 
 
+cdef simd_void round_to_outline(
+    Py_ssize_t n, const int16_t* sketch, int8_t* out, double* step, double* error
+) noexcept nogil:
+    # sketch = step * out + a rest, whose norm is `error`
+    cdef int32_t top = 0, squares = 0, size, rounded
+    cdef Py_ssize_t i
+    for i in range(n):
+        top = max(top, max(<int32_t>sketch[i], -<int32_t>sketch[i]))
+    size = top // 127 + 1
+    cdef float inverse = 1.0 / size
+    for i in range(n):
+        rounded = <int32_t>(sketch[i] * inverse + <float>128.5) - 128
+        out[i] = <int8_t>rounded
+        squares += (sketch[i] - size * rounded) * (sketch[i] - size * rounded)
+    step[0], error[0] = size, sqrt(squares)
+
+
 @cython.final
 cdef class SharedColumns:
     """x, in any layout and in single or double precision, with a sketch of each column.
 
-    A sketch is the centred column, scaled to a fixed norm and rounded to 16 bits. A column is
-    copied only when a fit needs its exact values, and only if they are not contiguous doubles.
+    A sketch is the centred column, scaled to a fixed norm and rounded to 16 bits; its outline
+    is rounded again, to 8. A column is copied only when a fit needs its exact values, and only if
+    they are not contiguous doubles.
     """
 
     cdef readonly object x, sd
@@ -45,6 +64,8 @@ cdef class SharedColumns:
     cdef Py_ssize_t n, p, padded
     cdef bint in_place, is_single
     cdef int16_t[:, ::1] sketches
+    cdef int8_t[:, ::1] outlines
+    cdef double[::1] outline_steps, outline_errors
     cdef double** copies
     cdef PyThread_type_lock lock
 
@@ -63,6 +84,8 @@ cdef class SharedColumns:
             raise MemoryError()
         self.padded = (self.n + SKETCH_LANES - 1) // SKETCH_LANES * SKETCH_LANES
         self.sketches, self.sd = np.zeros((self.p, self.padded), np.int16), np.empty(self.p)
+        self.outlines = np.empty((self.p, self.padded), np.int8)
+        self.outline_steps, self.outline_errors = np.empty((2, self.p))
         self.draw_sketches(np.arange(self.p, dtype=np.intp), np.empty((STRIP, self.n)), self.sd)
 
     def __dealloc__(self):
@@ -94,10 +117,13 @@ cdef class SharedColumns:
                 round_to_sketch(
                     self.n, out[j % STRIP], sd[j] * sqrt(self.n - 1), &self.sketches[j, 0]
                 )
+                round_to_outline(self.padded, &self.sketches[j, 0], &self.outlines[j, 0],
+                                 &self.outline_steps[j], &self.outline_errors[j])
         return 0
 
     cdef void copy(self, Py_ssize_t count, const Py_ssize_t* which, double** out) noexcept nogil:
         cdef Py_ssize_t i, k
+        cdef const double* coming
         if self.in_place:
             for k in range(count):
                 for i in range(self.n):
@@ -108,6 +134,10 @@ cdef class SharedColumns:
                     out[k][i] = self.singles[i, which[k]]
         else:
             for i in range(self.n):
+                coming = &self.doubles[min(i + ROWS_AHEAD, self.n - 1), which[0]]
+                prefetch(coming)
+                prefetch(coming + STRIP // 2)
+                prefetch(coming + STRIP - 1)
                 for k in range(count):
                     out[k][i] = self.doubles[i, which[k]]
 

@@ -49,12 +49,12 @@ cdef class WeightedSparsePLS:
     cdef Py_ssize_t n_in_first
     cdef double first_score_norm
 
-    def __cinit__(self, TrainingSet data not None, Py_ssize_t max_components, Py_ssize_t n_fits):
+    def __cinit__(self, TrainingSet data not None, Py_ssize_t max_components):
         cdef Py_ssize_t n = data.n, p = data.p
         if max_components < 1:
             raise ValueError("there must be a component")
         self.data, self.n, self.p, self.max_components = data, n, p, max_components
-        self.screen = CovarianceScreen(data, n_fits * max_components)
+        self.screen = CovarianceScreen(data)
         self.active, self.is_active = np.empty(p, np.intp), np.empty(p, np.uint8)
         self.slopes, self.first_weight = np.empty((2, p))
         self.residual, self.response, self.work, self.first_score = np.empty((4, n))
@@ -62,10 +62,8 @@ cdef class WeightedSparsePLS:
         self.scores, self.overlaps = np.empty((max_components, n)), np.empty(max_components)
 
     cdef int fit(
-        self, Py_ssize_t which, const double* root_weight, const double* z, Py_ssize_t steps,
-        double eta,
+        self, const double* root_weight, const double* z, Py_ssize_t steps, double eta
     ) except -1 nogil:
-        # `which` of the n_fits recurring fits this is affects only the speed.
         cdef Py_ssize_t i, k, n_new
         cdef double mean = 0, top, noise = 0
         self.root_weight = root_weight
@@ -86,7 +84,7 @@ cdef class WeightedSparsePLS:
                     axpy(self.n, -mean, root_weight, &self.residual[0])
                 multiply(self.n, root_weight, &self.residual[0], &self.work[0])
                 n_new = self.screen.select(
-                    which * self.max_components + k, &self.work[0], eta + TIED * (1 - eta), noise,
+                    &self.work[0], eta + TIED * (1 - eta), noise,
                     &self.is_active[0], &self.active[self.n_active], &top,
                 )
                 noise = max(noise, COVARIANCE_NOISE * top)
