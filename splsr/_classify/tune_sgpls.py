@@ -27,6 +27,7 @@ from splsr._tuning.trials import Trials
 
 # A fit's held-out log odds, its number of variables, and whether it ran out of steps.
 _Outcome = tuple[Floats, int, bool]
+_WORK_VECTORS = 40  # about how many of length p a fit needs, beside its components and slopes
 
 
 @result
@@ -79,9 +80,8 @@ class Sgpls(Method):
         self.prior = as_prior(prior, samples.target.levels)
         self.options = {"scale_x": scale_x, "br": br, "ftype": ftype, "prior": self.prior}
         self.grid = eta_by_K(eta, K, n_train, samples.p)
-        self.floats_per_task = (
-            samples.p * (3 * int(self.grid.axes["K"].max()) + 12) * samples.target.width
-        )
+        vectors = 2 * int(self.grid.axes["K"].max()) + samples.target.width + _WORK_VECTORS
+        self.floats_per_task = samples.p * vectors
 
     @classmethod
     def defaults(cls, n_train: int, p: int, given: dict[str, Any]) -> dict[str, Any]:

@@ -133,7 +133,7 @@ def test_refuses_bad_input(tune, change, error, message):
 
 def test_sgpls_uses_no_more_threads_than_memory_holds(monkeypatch):
     x, y = classes(40, 100, 2)
-    monkeypatch.setattr("splsr._tuning.driver.memory_limit", lambda: 10 * x.nbytes)
+    monkeypatch.setattr("splsr._tuning.driver.memory_limit", lambda: 6 * x.nbytes)
     with mock.patch.object(Workers, "run", autospec=True, side_effect=Workers.run) as spy:
         splsr.cv_sgpls(x, y, 4, **GRID, n_core=8)
     assert spy.call_args.args[0].n_core == 2

@@ -12,15 +12,13 @@ from libc.string cimport memcpy
 
 from splsr._core.blas cimport dot, scal
 from splsr._core.columns cimport center
-from splsr._core.simd cimport prefetch, simd_void
+from splsr._core.simd cimport simd_void
 
 import numpy as np
 
 cdef enum:
     MOST_MEMORIES = 32
     ROWS_FOR_EACH_MEMORY = 4  # which keeps the bounds a fraction of x
-    CACHE_LINE_BYTES = 64
-    FEWEST_LINES_TO_PREFETCH = 4
     # Sketches of fewer values than this stay in the cache, and outlines would save nothing.
     FEWEST_TO_OUTLINE = 1_000_000
 
@@ -37,19 +35,24 @@ cdef simd_void rounded_products(
     Py_ssize_t blocks, const Rounded* columns, Py_ssize_t count, const Py_ssize_t* which,
     const int16_t* u, double* out,
 ) noexcept nogil:
-    # out = abs(columns[which] @ u)
-    cdef const Rounded* column
-    cdef Py_ssize_t n = blocks * SKETCH_LANES, lines = n * sizeof(Rounded) // CACHE_LINE_BYTES, k, i
-    cdef int32_t total
-    for k in range(count):
-        if lines >= FEWEST_LINES_TO_PREFETCH:
-            column = columns + which[min(k + 6, count - 1)] * n
-            for i in range(lines):
-                prefetch(<const double*>(<const char*>column + i * CACHE_LINE_BYTES))
-        column, total = columns + which[k] * n, 0
+    # out = abs(columns[which] @ u), with a column from each quarter of the list at a time: four
+    # streams keep the memory busier than one.
+    cdef Py_ssize_t n = blocks * SKETCH_LANES, quarter = (count + 3) // 4, k, i, s
+    cdef Py_ssize_t[4] at
+    cdef const Rounded* column[4]
+    cdef int32_t first, second, third, fourth
+    for k in range(quarter):
+        for s in range(4):
+            at[s] = min(k + s * quarter, count - 1)
+            column[s] = columns + which[at[s]] * n
+        first = second = third = fourth = 0
         for i in range(n):
-            total += <int16_t>column[i] * u[i]
-        out[k] = fabs(<double>total)
+            first += <int16_t>column[0][i] * u[i]
+            second += <int16_t>column[1][i] * u[i]
+            third += <int16_t>column[2][i] * u[i]
+            fourth += <int16_t>column[3][i] * u[i]
+        out[at[0]], out[at[1]] = fabs(<double>first), fabs(<double>second)
+        out[at[2]], out[at[3]] = fabs(<double>third), fabs(<double>fourth)
 
 
 cdef simd_void sketch_spreads(

@@ -1,8 +1,8 @@
 # The update of v in the Q-norm for the lasso: an active-set method.
 #
-# Sweeps of coordinate descent let variables join. Newton steps then solve the problem on the support
-# exactly, dropping the variables that reach 0, so an ill-conditioned Q does not slow it down. Both
-# lower the objective.
+# Sweeps of coordinate descent let variables join. Newton steps then solve the problem on the
+# support exactly, dropping the variables that reach 0, so an ill-conditioned Q does not slow it
+# down. Both lower the objective.
 
 from libc.math cimport INFINITY, copysign, fabs
 from libc.stdlib cimport qsort

@@ -43,8 +43,8 @@ cdef class Envelope:
         self.entries = np.empty(capacity + 1)
 
     cdef double select(self, const double* v) noexcept nogil:
-        # Take the non-zeros of v as the support. Returns the multiplications that `solve` will spend
-        # on factoring, or infinity if the factor does not fit.
+        # Take the non-zeros of v as the support. Returns the multiplications that `solve` will
+        # spend on factoring, or infinity if the factor does not fit.
         cdef Py_ssize_t i, j, k, first, count = 0
         cdef double cost = 0
         for i in range(self.q.size):

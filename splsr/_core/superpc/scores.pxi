@@ -1,7 +1,7 @@
 # Each feature's own association with the outcome: a numerator and its standard deviation.
 #
-# x is features x samples, in any layout. Only `samples` are read, and the outcome is in their order.
-# A standard deviation that does not exist is NaN, and its numerator is 0.
+# x is features x samples, in any layout. Only `samples` are read, and the outcome is in their
+# order. A standard deviation that does not exist is NaN, and its numerator is 0.
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport NAN, copysign, sqrt
