@@ -263,6 +263,9 @@ def standardize(x, bint scale, const double[::1] weights=None, bint keep=True, s
     job.out = &block[0] + start if keep else NULL
     job.mean, job.sd = mean, sd = np.empty(p), np.empty(p)
     job.width = min(max(STRIP_VALUES // n // 16, 1) * 16, 64, max(p, 1))
+    if keep and n > STRIP_VALUES // 4 and job.x.down > job.x.across:
+        # No strip fits the cache, so read long pieces of the rows, in strips of equal width.
+        job.width = max(p - 1, 0) // (p // 128 * 2 + 2) + 1
     job.strips = (p + job.width - 1) // job.width
     job.parts = 1 if spread is None else min(n * p // PART_VALUES, job.strips, 16)
     if job.parts > 1:

@@ -1,10 +1,12 @@
-"""The leading eigenvector of a small matrix, several times sooner than LAPACK finds it."""
+"""The leading eigenvector of a matrix. For a small one, repeated squaring beats LAPACK."""
 
 from libc.math cimport sqrt
+from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
+from scipy.linalg.cython_lapack cimport dsyevr
 
 from splsr._core.blas cimport dot, scal
-from splsr._core.interrupt cimport check_interrupt
+from splsr._core.heap cimport doubles
 from splsr._core.small cimport outer_product, vector_product
 
 import numpy as np
@@ -12,7 +14,7 @@ import numpy as np
 cdef enum:
     MOST_SQUARINGS = 56  # enough to part eigenvalues that differ in their last bits
     FINAL_PRODUCTS = 2
-    LONG_PRODUCT = 200  # the order from which a squaring is worth a look at the clock
+    LARGEST_SQUARED = 48  # the order beyond which LAPACK is quicker
 
 # With this much of its trace outside the leading eigenvalue, one more squaring and the final
 # products leave an error of (1e-3 ** 2) ** 3.
@@ -27,6 +29,19 @@ cdef double trace(Py_ssize_t n, const double* matrix) noexcept nogil:
     return total
 
 
+cdef int by_lapack(int n, double* matrix, double* vector) except -1 nogil:
+    # Returns whether it succeeded, which among equal eigenvalues it may not.
+    cdef int work_size = 64 * n, index_size = 10 * n, found, info
+    cdef int[2] support
+    cdef double unused = 0, tolerance = 0
+    cdef double* values = doubles(n + work_size + index_size)
+    dsyevr("V", "I", "L", &n, matrix, &n, &unused, &unused, &n, &n, &tolerance, &found, values,
+           vector, &n, support, values + n, &work_size, <int*>(values + n + work_size),
+           &index_size, &info)
+    free(values)
+    return info == 0 and found == 1
+
+
 cdef int leading_eigenvector(
     Py_ssize_t n, double* matrix, double* vector, double* work
 ) except -1 nogil:
@@ -38,10 +53,11 @@ cdef int leading_eigenvector(
         vector[0] = 1
         return 0
     scal(n * n, 1 / total, matrix)
+    if n > LARGEST_SQUARED:
+        if by_lapack(<int>n, <double*>memcpy(work, matrix, n * n * sizeof(double)), vector):
+            return 0
     total = 1
     for _ in range(MOST_SQUARINGS):
-        if n >= LONG_PRODUCT:
-            check_interrupt()
         # work = matrix @ matrix.T / trace(matrix) ** 2
         outer_product(n, n, n, 1 / (total * total), matrix, n, matrix, n, False, work, n)
         matrix, work = work, matrix

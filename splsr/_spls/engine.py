@@ -34,10 +34,12 @@ Report = TypeVar("Report", bound=kernels.Report)
 _BATCH_SHARE = 1 / 8
 _SMALL_BATCH = 2**21
 _VECTORS_AT_ONCE = 48
+_VECTORS_FOR_CACHED_X = 13
 _VALUES_AT_ONCE = 2**20  # of x, in one product by NumPy
 # What a multiplication costs in a pass over x, against one in a large matrix product.
 _COST_WHEN_SHARED = 1.5
 _COST_WHEN_ALONE = 6
+_COST_OF_PASSES = 0.5  # a batch's reading of x, against one problem's arithmetic
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,9 @@ class Columns:
         """Those rows, as doubles."""
         x = self.values
         taken = x[rows] if isinstance(rows, slice) or x.flags.c_contiguous else x.T.take(rows, 1).T
-        return taken if self.mean is None else (taken - self.mean) * self.scale
+        if self.mean is None or self.scale is None:
+            return taken
+        return (taken - self.mean) * self.scale
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +79,7 @@ class Prepared:
     settings: Settings
     problems_at_once: int
     thresholds_at_once: int
+    n_threads: int
 
     @property
     def constant(self) -> Mask:
@@ -143,7 +148,8 @@ def cross_products(x: Floats | Columns, n_threads: int) -> Floats:
             parts[part] += block.T @ block
 
     on_threads(add, len(parts), n_threads)
-    return reduce(np.add, parts)
+    total: Floats = reduce(np.add, parts)
+    return total
 
 
 def _is_mapped(array: Any) -> bool:
@@ -179,7 +185,8 @@ def prepare(
     problem = p * (q + 3) + 2 * n * q + tall * p * p
     require_memory(problem + path + 3 * p * q, "one sparse PLS path")
     thresholds_at_once = min(n_thresholds, int(room // path) + 1)
-    wanted = 1 if tall else _VECTORS_AT_ONCE / (n_thresholds * min(q, math.sqrt(steps)))
+    vectors = _VECTORS_FOR_CACHED_X if x.size < _VALUES_AT_ONCE else _VECTORS_AT_ONCE
+    wanted = 1 if tall else vectors / (n_thresholds * min(q, math.sqrt(steps)))
     unit = unit_if_extreme(sd, 1e10)
     return Prepared(
         x=columns,
@@ -189,15 +196,18 @@ def prepare(
         settings=settings,
         problems_at_once=max(round(min(wanted, room / (problem + thresholds_at_once * path))), 1),
         thresholds_at_once=thresholds_at_once,
+        n_threads=n_threads,
     )
 
 
 def batch_size(data: Prepared, n_problems: int) -> int:
-    """How many problems to solve in one call."""
-    batches = math.ceil(n_problems / data.problems_at_once)
-    if batches < 8:  # a few divide among the cores best if they are a power of two
-        batches = 2 ** (batches - 1).bit_length()
-    return math.ceil(n_problems / batches)
+    """How many problems to solve in one call. Any number gives the same bits."""
+
+    def time_taken(size: int) -> float:
+        rounds = math.ceil(math.ceil(n_problems / size) / data.n_threads)
+        return rounds * (size + _COST_OF_PASSES)
+
+    return min(range(1, min(data.problems_at_once, n_problems) + 1), key=time_taken)
 
 
 def _covariance_of(data: Prepared, whole: Floats, weights: Floats) -> Floats:

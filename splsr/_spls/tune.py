@@ -73,9 +73,9 @@ class Spls(PathMethod):
         **options: Any,
     ) -> None:
         axes = {}
-        if np.size(options.get("kappa")) > 1:
+        if np.size(options.get("kappa", 0.5)) > 1:
             axes["kappa"] = parameters.number_grid(options.pop("kappa"), "kappa", 0, 0.5, "(]")
-        elif np.ndim(options.get("kappa")):
+        elif np.ndim(options.get("kappa", 0.5)):
             options["kappa"] = options["kappa"][0]
         self.options, self.settings = options, Settings(**options, by_fdr=fdr is not None)
         axes["eta" if fdr is None else "fdr"] = threshold_grid(eta, fdr, samples.target.width)

@@ -4,7 +4,7 @@ import pytest
 from splsr._core.eigen import leading
 
 
-@pytest.mark.parametrize("n", [1, 2, 7, 40])
+@pytest.mark.parametrize("n", [1, 2, 7, 40, 70])
 @pytest.mark.parametrize("ratio", [0, 0.01, 0.5, 0.99, 0.99999])
 @pytest.mark.parametrize("scale", [1e-200, 1, 1e200])
 def test_finds_the_leading_axis(n, ratio, scale):
@@ -15,8 +15,9 @@ def test_finds_the_leading_axis(n, ratio, scale):
     np.testing.assert_allclose(found, axes[:, 0], rtol=0, atol=1e-14 / (1 - ratio))
 
 
-def test_a_tie_gives_a_vector_of_the_tied_space():
-    found = leading(np.diag([1.0, 3.0, 3.0]))
+@pytest.mark.parametrize("tied", [2, 70])
+def test_a_tie_gives_a_vector_of_the_tied_space(tied):
+    found = leading(np.diag([1.0] + [3.0] * tied))
     assert found[0] == 0
     assert found @ found == pytest.approx(1)
 

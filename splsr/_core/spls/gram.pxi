@@ -6,7 +6,7 @@ from splsr._core.simd cimport prefetch
 from splsr._core.small cimport add_gram, gram_panel
 
 # What a multiplication with scattered columns costs, against one towards a Gram matrix.
-cdef double COST_OF_COLUMNS = 1.6
+cdef double COST_OF_COLUMNS = 2.2
 
 
 cdef simd_void shift_and_scale(

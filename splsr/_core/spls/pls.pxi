@@ -26,6 +26,7 @@ cdef struct Pls:
     bint nipals
     Py_ssize_t most, count  # components: the capacity, and those fitted
     bint exhausted  # A explains nothing more of Y
+    bint settled  # nor does any other column
     bint scoring  # the next component waits for its score
     Word* A
     Py_ssize_t size  # of A
@@ -150,8 +151,8 @@ cdef int restart(Pls* pls) except -1 nogil:
 
 
 cdef inline bint is_open(const Pls* pls) noexcept nogil:
-    # Whether any variable is left to join.
-    return pls.size < pls.problem.n_varying
+    # Whether any variable can still join.
+    return pls.size < pls.problem.n_varying and not pls.settled
 
 
 cdef inline bint wants_more(const Pls* pls, Py_ssize_t count) noexcept nogil:

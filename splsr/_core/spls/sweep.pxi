@@ -19,6 +19,7 @@ cdef enum:
 
 cdef Word WHOLE_PANEL = ~(<Word>0)
 cdef double[PANEL] ONES = [1] * 64
+cdef double[2] ZERO_ONE = [0, 1]
 
 
 # With X = (matrix * scale)[:, members], a product is one of
@@ -39,6 +40,7 @@ cdef struct Team:
     Py_ssize_t first, size, count  # its first product, its products, and its columns
     Word word
     unsigned char[PANEL] listed
+    unsigned char[PANEL] places  # of the columns in `listed`
     double[TEAM * PANEL] values
 
 
@@ -60,10 +62,10 @@ cdef inline void enlist(Team* team, Py_ssize_t first, Py_ssize_t size, Word word
     team.first, team.size, team.word = first, size, word
     if word == WHOLE_PANEL:
         for count in range(PANEL):
-            team.listed[count] = count
+            team.listed[count] = team.places[count] = count
         count, word = PANEL, 0
     while word:
-        team.listed[count] = lowest_bit(word)
+        team.listed[count], team.places[lowest_bit(word)] = lowest_bit(word), count
         count += 1
         word &= word - 1
     team.count = count
@@ -104,8 +106,7 @@ cdef simd_void exchange_values(
     # given columns into the factors of the second half. `columns` is the panel's share of them.
     cdef Word word = word_of(product.members, product.matrix.p, panel)
     cdef const double* scale = ONES
-    cdef Py_ssize_t i, j, place = 0, count = team.count
-    cdef bint member
+    cdef Py_ssize_t i, j, at, place = 0, count = team.count
     if product.scale != NULL:
         scale = product.scale + panel * PANEL
     if word == WHOLE_PANEL and columns == NULL:
@@ -120,22 +121,29 @@ cdef simd_void exchange_values(
     elif columns == NULL:
         for i in range(count):
             j = team.listed[i]
-            values[i] = values[i] * scale[j] * scale[j] * <int>(word >> j & 1)
+            values[i] = values[i] * scale[j] * scale[j] * ZERO_ONE[word >> j & 1]
     else:
-        for i in range(count):
-            j = team.listed[i]
-            member = word >> j & 1
-            if member and product.rows != NULL:
-                columns[place if product.packed else j] = values[i] * scale[j]
-            elif member:
-                values[i] = columns[place if product.packed else j] * scale[j]
-            place += member
+        # Walking the members, not testing each column of the team, leaves no branch to mispredict.
+        while word:
+            j = lowest_bit(word)
+            i, at = team.places[j], place if product.packed else j
+            if product.rows != NULL:
+                columns[at] = values[i] * scale[j]
+            else:
+                values[i] = columns[at] * scale[j]
+            place += 1
+            word &= word - 1
 
 
 # A run of panels that one thread passes over.
 cdef struct Part:
     const Matrix* matrix
     bint squared
+    const Product* products
+    double* columns[MOST_AT_ONCE]  # where each product's next entries are
+    double* outs[MOST_AT_ONCE]  # where it sums this part
+    Py_ssize_t panel
+    Word needed  # of the panel
     Team* teams
     double* copy  # of a block that cannot be read in place
     Py_ssize_t stride, copied_top
@@ -148,16 +156,15 @@ cdef simd_void square(Py_ssize_t n, double* x) noexcept nogil:
         x[i] *= x[i]
 
 
-cdef const double* block_of(
-    Part* part, Py_ssize_t panel, Word needed, Py_ssize_t top, Py_ssize_t height
-) noexcept nogil:
+cdef inline const double* block_of(Part* part, Py_ssize_t top, Py_ssize_t height) noexcept nogil:
+    cdef Py_ssize_t first = part.panel * PANEL
     if part.copy == NULL:
-        return <const double*>part.matrix.data + top + panel * PANEL * part.stride
+        return <const double*>part.matrix.data + top + first * part.stride
     if top != part.copied_top:
-        copy_block(part.matrix, top, height, panel * PANEL, needed, part.copy, part.stride)
+        copy_block(part.matrix, top, height, first, part.needed, part.copy, part.stride)
         part.copied_top = top
         if part.squared:
-            square(bit_count(needed) * part.stride, part.copy)
+            square(bit_count(part.needed) * part.stride, part.copy)
     return part.copy
 
 
@@ -176,60 +183,73 @@ cdef void look_ahead(
         ahead.credit, ahead.rate = 1, ahead.left / (columns_before + 1.0)
 
 
-cdef void pass_over_panel(
-    Part* part, Py_ssize_t panel, Py_ssize_t count, const Product* products, double** columns,
-    double** outs,
-) noexcept nogil:
+cdef void take_dots(Part* part, Team* team, Py_ssize_t top, Py_ssize_t height) noexcept nogil:
+    cdef const Product* products = part.products + team.first
+    cdef const double* rows[TEAM]
+    cdef Py_ssize_t v
+    if products.rows != NULL:
+        for v in range(team.size):
+            rows[v] = products[v].rows + top
+        panel_dots(height, block_of(part, top, height), part.stride, team.count, team.listed,
+                   team.size, rows, team.values, &part.ahead)
+
+
+cdef void take_factors(Part* part, Team* team) noexcept nogil:
+    cdef const Product* product
+    cdef Py_ssize_t i
+    for i in range(team.first, team.first + team.size):
+        product = part.products + i
+        if product.columns != NULL and not product.packed:
+            part.columns[i] = product.columns + part.panel * PANEL
+        exchange_values(product, part.panel, team, team.values + (i - team.first) * PANEL,
+                        part.columns[i])
+        if product.packed:
+            part.columns[i] += bit_count(word_of(product.members, part.matrix.p, part.panel))
+
+
+cdef void take_sums(Part* part, Team* team, Py_ssize_t top, Py_ssize_t height) noexcept nogil:
+    cdef double* sums[TEAM]
+    cdef Py_ssize_t v
+    if part.products[team.first].out != NULL:
+        for v in range(team.size):
+            sums[v] = part.outs[team.first + v] + top
+        panel_add(height, block_of(part, top, height), part.stride, team.count, team.listed,
+                  team.size, team.values, sums, &part.ahead)
+
+
+cdef void pass_over_panel(Part* part, Py_ssize_t panel, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t n = part.matrix.n, blocks = (n + BLOCK_ROWS - 1) // BLOCK_ROWS
     cdef Py_ssize_t full = (n + CACHE_LINE * blocks - 1) // (CACHE_LINE * blocks) * CACHE_LINE
-    cdef Py_ssize_t n_teams = form_teams(count, products, panel, part.teams)
-    cdef Py_ssize_t block, top, height, t, v, i
-    cdef const double* rows[TEAM]
-    cdef double* sums[TEAM]
+    cdef Py_ssize_t n_teams = form_teams(count, part.products, panel, part.teams)
+    cdef Py_ssize_t dotted = 0, added = 0, block, top, t
     cdef Team* team
-    cdef Word needed = 0, needed_next = 0
-    cdef Py_ssize_t dotted = 0, added = 0
-    part.copied_top = -1
+    cdef Word needed_next = 0
+    part.panel, part.needed, part.copied_top = panel, 0, -1
     for t in range(n_teams):
         team = part.teams + t
-        needed |= team.word
-        dotted += team.count * (products[team.first].rows != NULL)
-        added += team.count * (products[team.first].out != NULL)
-        clear((team.size - 1) * PANEL + (team.count + 7) // 8 * 8, team.values)
+        part.needed |= team.word
+        dotted += team.count * (part.products[team.first].rows != NULL)
+        added += team.count * (part.products[team.first].out != NULL)
     if panel + 1 < panels_in(part.matrix.p):
-        for i in range(count):
-            needed_next |= word_of(products[i].members, part.matrix.p, panel + 1)
+        for t in range(count):
+            needed_next |= word_of(part.products[t].members, part.matrix.p, panel + 1)
     for block in range(blocks):
-        top, height = block * full, min(full, n - block * full)
+        top = block * full
         if block + 1 < blocks:
-            look_ahead(part, panel, needed * (dotted > 0), top + full, dotted)
+            look_ahead(part, panel, part.needed * (dotted > 0), top + full, dotted)
         else:
             look_ahead(part, panel + 1, needed_next, 0, dotted + blocks * added)
         for t in range(n_teams):
             team = part.teams + t
-            if products[team.first].rows != NULL:
-                for v in range(team.size):
-                    rows[v] = products[team.first + v].rows + top
-                panel_dots(height, block_of(part, panel, needed, top, height), part.stride,
-                           team.count, team.listed, team.size, rows, team.values, &part.ahead)
-    for t in range(n_teams):
-        team = part.teams + t
-        for v in range(team.size):
-            i = team.first + v
-            if columns[i] != NULL and not products[i].packed:
-                columns[i] = products[i].columns + panel * PANEL
-            exchange_values(products + i, panel, team, team.values + v * PANEL, columns[i])
-            if products[i].packed:
-                columns[i] += bit_count(word_of(products[i].members, part.matrix.p, panel))
-    for block in reversed(range(blocks)):  # the last block is still at hand
-        top, height = block * full, min(full, n - block * full)
+            if block == 0:
+                clear((team.size - 1) * PANEL + (team.count + 7) // 8 * 8, team.values)
+            take_dots(part, team, top, min(full, n - top))
+            if block + 1 == blocks:  # the second half begins with the block that is at hand
+                take_factors(part, team)
+                take_sums(part, team, top, n - top)
+    for block in reversed(range(blocks - 1)):
         for t in range(n_teams):
-            team = part.teams + t
-            if products[team.first].out != NULL:
-                for v in range(team.size):
-                    sums[v] = outs[team.first + v] + top
-                panel_add(height, block_of(part, panel, needed, top, height), part.stride,
-                          team.count, team.listed, team.size, team.values, sums, &part.ahead)
+            take_sums(part, part.teams + t, block * full, full)
 
 
 cdef inline bint is_plain(const Matrix* matrix) noexcept nogil:
@@ -323,9 +343,10 @@ cdef class Sweep:
         cdef Py_ssize_t last = panels * (index + 1) // self.parts
         cdef Py_ssize_t team_space = self.count * (sizeof(Team) // sizeof(double) + 1)
         cdef bint copied = self.squared or not is_plain(matrix)
-        cdef double* columns[MOST_AT_ONCE]
-        cdef double* outs[MOST_AT_ONCE]
         cdef Part part
+        cdef double** columns = part.columns
+        cdef double** outs = part.outs
+        part.products = self.products
         part.matrix, part.squared, part.copy = matrix, self.squared, NULL
         part.stride, part.ahead.left = matrix.across // sizeof(double), 0
         if copied:
@@ -346,7 +367,7 @@ cdef class Sweep:
             for panel in range(first, last):
                 if n * self.count > 4096 or panel % 16 == 15:
                     check_interrupt()
-                pass_over_panel(&part, panel, self.count, self.products, columns, outs)
+                pass_over_panel(&part, panel, self.count)
         finally:
             free(space)
         return 0

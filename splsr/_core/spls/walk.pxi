@@ -105,6 +105,7 @@ cdef class Walk:
         cdef const double* x_scores
         cdef Py_ssize_t stride
         if not largest > NOISE * sqrt(problem.largest_squares * problem.y_squares):
+            pls.settled = pls.exhausted
             return False
         if self.rule.by_fdr:
             x_scores = x_scores_of(pls, slot, &stride)
