@@ -56,7 +56,6 @@ __all__ = [
     "datasets",
     "heatmap_spls",
     "load",
-    "metrics",
     "plot",
     "predict",
     "rnorm",

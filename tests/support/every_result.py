@@ -70,6 +70,7 @@ def _results():
         [("splsda", {"K": 1, "eta": 0.5})], x, classes, fold=3, covariates=y % 1, seed=1
     )
     yield splsr.stability("spls", x, y, pairs=3, **one)
+    yield from (splsr.rpls_lasso(x, y, 2, fold=3, seed=1), splsr.choose_Q(x, [None, np.eye(8)]))
     yield from _superpc()
     yield from _ppls()
 

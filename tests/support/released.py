@@ -57,6 +57,7 @@ def surface():
     """Every public name, with its signature and its members."""
     plots = [m.name for m in pkgutil.iter_modules(splsr.plots.__path__, "splsr.plots.")]
     modules = ["splsr", "splsr.cv", "splsr.superpc", "splsr.datasets", "splsr.sklearn", *plots]
+    modules += ["splsr.metrics"] * hasattr(splsr, "metrics")
     found = {}
     for module in map(import_module, modules):
         for name in getattr(module, "__all__", ()):
