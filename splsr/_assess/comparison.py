@@ -112,7 +112,8 @@ class Comparison(Slimmable):
                 gap = "the same as the best"
             size = "" if np.isnan(row.n_selected) else f", {row.n_selected:.0f} variables"
             own = self.assessments[label]
-            verdict = "" if own.is_better else f"; {own._verdict()}"
+            verdict = "" if own.is_better and own.p_value is None else f"; {own._verdict()}"
+            verdict += "" if own.p_value is None else f", p = {own.p_value:.3g}"
             lines.append(f"{label}: {row[self.score]:.3g}{size}, {gap}{verdict}")
         return lines
 
