@@ -1,8 +1,10 @@
 """The one cross-validation: splits, workers, losses and the choice, for any method."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -82,9 +84,10 @@ def _solve_batch(
 def in_batches(
     method: Method, prepared: Any, problems: Sequence[Problem]
 ) -> list[Sequence[Problem]]:
-    """The problems of each task."""
-    size = method.batch_size(prepared, len(problems))
-    return [problems[start : start + size] for start in range(0, len(problems), size)]
+    """The problems of each task, shared out evenly."""
+    count = math.ceil(len(problems) / method.batch_size(prepared, len(problems)))
+    ends = [math.ceil(len(problems) * j / count) for j in range(count + 1)]
+    return [problems[start:end] for start, end in pairwise(ends)]
 
 
 def solve(
