@@ -38,7 +38,7 @@ def fit_logistic(
     scores, codes, weights = weighted_rows(scores, codes, weights)
     center, basis, white = whiten(scores, weights)
     size = (white.shape[1] + 1) * n_classes
-    require_memory(2 * size**2, f"a logistic model of {n_classes} classes")
+    require_memory(3 * size**2, f"a logistic model of {n_classes} classes")
     coefficients, deviance = fit_multinomial(white, Multinomial(codes, weights))
     if coefficients.shape[1] != n_classes:
         raise ValueError(f"every class from 0 to {n_classes - 1} needs a sample, and no other")

@@ -11,6 +11,20 @@ import numpy as np
 cdef double SMALLEST_WITHIN_SHARE = 1e-10
 
 
+cdef class_sizes(const Py_ssize_t[::1] codes, const double[::1] weights, Py_ssize_t n_classes):
+    sizes_array = np.zeros(n_classes)
+    cdef double[::1] sizes = sizes_array
+    cdef Py_ssize_t i
+    for i in range(codes.shape[0]):
+        if not 0 <= codes[i] < n_classes:
+            raise ValueError(f"codes must lie from 0 to {n_classes - 1}")
+        sizes[codes[i]] += weights[i]
+    for i in range(n_classes):
+        if sizes[i] == 0:
+            raise ValueError(f"class {i} has no samples")
+    return sizes_array
+
+
 cdef void class_means(
     const double[:, :] x, const Py_ssize_t[::1] codes, const double[::1] weights,
     const double[::1] sizes, double[:, ::1] means,
@@ -53,9 +67,7 @@ def discriminant(
     cdef Py_ssize_t n = x.shape[0], p = x.shape[1], k = white.shape[1], d, g, i
     cdef Py_ssize_t count = min(k, n_classes - 1)
     cdef const double[::1] weights = np.ones(n) if frequencies is None else frequencies
-    sizes_array = np.bincount(codes, weights, n_classes)
-    if len(sizes_array) > n_classes or not sizes_array.all():
-        raise ValueError(f"every class from 0 to {n_classes - 1} needs a sample, and no other")
+    sizes_array = class_sizes(codes, weights, n_classes)
     means_array, scaling_array = np.zeros((n_classes, p)), np.empty((count, p))
     centroids_array, offsets_array = np.empty((count, n_classes)), np.empty(n_classes)
     cdef double[::1] sizes = sizes_array, offsets = offsets_array, scores = np.empty(n)

@@ -16,7 +16,7 @@ import numpy as np
 
 # Beyond this span of log risks, one scale for all risk sets would underflow.
 cdef double WIDEST_SPAN = 500
-# After a short step that gains less log-likelihood than this, one more leaves errors of about 1e-10.
+# After a short step that gains less log-likelihood than this, one more leaves errors near 1e-10.
 cdef double LAST_GAIN = 1e-5
 
 

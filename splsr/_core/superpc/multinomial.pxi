@@ -2,6 +2,7 @@
 
 cimport cython
 from libc.math cimport exp, fabs, log, log1p
+from libc.string cimport memset
 
 from splsr._core.vectors cimport short_axpy
 
@@ -34,18 +35,24 @@ cdef class Multinomial(Likelihood):
         self.weights = np.ones(self.n) if weights is None else weights
         self.null_log_odds = np.log(sizes[1:] / sizes[0])
         self.has_intercept = True
-        self.work = np.empty(3 * self.n_predictors)
+
+    cdef int reserve(self, Py_ssize_t k) except -1:
+        self.work = np.empty(3 * self.n_predictors + pair(k, 0) * (1 + pair(self.n_predictors, 0)))
+        return 0
 
     cdef double evaluate(
         self, const double* design, Py_ssize_t k, const double* beta,
         double* gradient, double* information,
     ) noexcept nogil:
-        cdef Py_ssize_t q = self.n_predictors, i, j, g, observed
+        cdef Py_ssize_t q = self.n_predictors, size = pair(k, 0), i, j, g, observed
         cdef double* chance = &self.work[0]
         cdef double* complement = chance + q
         cdef double* terms = complement + q
+        cdef double* products = terms + q  # of a row's entries, in pairs
+        cdef double* sums = products + size  # of those, for each pair of classes
         cdef const double* row
-        cdef double loglik = 0, weight
+        cdef double loglik = 0, weight, covariance
+        memset(sums, 0, pair(q, 0) * size * sizeof(double))
         for i in range(self.n):
             row, observed, weight = design + i * k, self.codes[i] - 1, self.weights[i]
             for g in range(q):
@@ -53,18 +60,24 @@ cdef class Multinomial(Likelihood):
             loglik += weight * softmax(q, observed, chance, complement)
             for g in range(q):
                 terms[g] = weight * (complement[g] if g == observed else -chance[g])
-            if q == 1:
-                short_axpy(k, terms[0], row, gradient)
-                add_outer(k, weight * chance[0] * complement[0], row, information)
-                continue
             for j in range(k):
                 short_axpy(q, row[j], terms, gradient + j * q)
+                for g in range(j + 1):
+                    products[pair(j, g)] = row[j] * row[g]
             for g in range(q):
-                # terms = row g of weight * (diag(chance) - outer(chance, chance))
-                for j in range(q):
-                    terms[j] = weight * chance[g] * (complement[j] if j == g else -chance[j])
-                add_class_rows(k, row, q, terms, information + g * k * q)
+                for j in range(g + 1):
+                    covariance = weight * chance[g] * (complement[j] if j == g else -chance[j])
+                    short_axpy(size, covariance, products, sums + pair(g, j) * size)
+        # information += kron(outer(row, row), covariance), summed over the rows
+        for i in range(k * q):
+            for j in range(i + 1):
+                information[i * k * q + j] += sums[pair(i % q, j % q) * size + pair(i // q, j // q)]
         return loglik
+
+
+cdef inline Py_ssize_t pair(Py_ssize_t a, Py_ssize_t b) noexcept nogil:
+    # The place of entry (a, b) in the packed triangle of a symmetric matrix.
+    return max(a, b) * (max(a, b) + 1) // 2 + min(a, b)
 
 
 cdef inline double strided_dot(
@@ -96,16 +109,6 @@ cdef inline double softmax(
         log_odds[g] *= share
         complement[g] = rest * share if g == likeliest else 1 - log_odds[g]
     return (own - top) - log1p(rest)
-
-
-cdef inline void add_class_rows(
-    Py_ssize_t k, const double* x, Py_ssize_t q, const double* terms, double* rows
-) noexcept nogil:
-    # One class's rows of information += kron(outer(x, x), covariance), given its covariances.
-    cdef Py_ssize_t a, b
-    for a in range(k):
-        for b in range(a + 1):
-            short_axpy(q, x[a] * x[b], terms, rows + a * q * k * q + b * q)
 
 
 @cython.final
