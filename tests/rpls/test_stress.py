@@ -42,8 +42,8 @@ def test_permuting_the_data_permutes_the_answer(seed, penalty, nonneg, structure
 
     rows, columns = rng.permutation(30), rng.permutation(12)
     plain, permuted = fit(np.arange(30), np.arange(12)), fit(rows, columns)
-    assert_allclose(permuted.loadings, plain.loadings[columns], atol=1e-6)
-    assert_allclose(permuted.predict(), plain.predict()[rows], atol=1e-6)
+    assert_allclose(permuted.loadings, plain.loadings[columns], atol=1e-11)
+    assert_allclose(permuted.predict(), plain.predict()[rows], atol=1e-11)
 
 
 @given(seeds, st.sampled_from(list(MODELS)))
@@ -52,7 +52,7 @@ def test_shifting_and_rescaling_columns_changes_nothing(seed, name):
     rng = np.random.default_rng(seed)
     moved = (x + rng.normal(size=12) * 100) * 10.0 ** rng.integers(-100, 101, 12)
     plain, fit = (splsr.rpls(data, y, 2, fraction=0.2, **MODELS[name]) for data in (x, moved))
-    assert_allclose(fit.predict(moved), plain.predict(), atol=1e-6)
+    assert_allclose(fit.predict(moved), plain.predict(), atol=1e-11)
 
 
 @each_model
@@ -61,8 +61,8 @@ def test_extreme_units(model, scale):
     x, y = oracle.make_data()
     plain = splsr.rpls(x, y, 2, 2.0, scale_x=False, **model)
     fit = splsr.rpls(x * scale, y * scale, 2, 2.0 * scale**2, scale_x=False, **model)
-    assert_allclose(fit.loadings, plain.loadings, atol=1e-7)
-    assert_allclose(fit.predict(x * scale) / scale, plain.predict(), atol=1e-6)
+    assert_allclose(fit.loadings, plain.loadings, atol=1e-11)
+    assert_allclose(fit.predict(x * scale) / scale, plain.predict(), atol=1e-11)
 
 
 @pytest.mark.parametrize("scale", [1e-100, 1e100])
@@ -71,8 +71,8 @@ def test_extreme_units_of_q_w_and_y(scale):
     Q, W = oracle.definite(12), oracle.definite(30)
     plain = splsr.rpls(x, y, 2, fraction=0.3, Q=Q, W=W)
     fit = splsr.rpls(x, y, 2, fraction=0.3, Q=Q * scale, W=W * scale)
-    assert_allclose(fit.predict(x), plain.predict(), atol=1e-7)
-    assert_allclose(fit.loadings * np.sqrt(scale), plain.loadings, atol=1e-7)
+    assert_allclose(fit.predict(x), plain.predict(), atol=1e-11)
+    assert_allclose(fit.loadings * np.sqrt(scale), plain.loadings, atol=1e-11)
     wide = splsr.datasets.make_allen_multivariate(seed=1)
     by_bic = splsr.rpls(wide.x, wide.y * scale, 1)
     assert 0 < len(by_bic.selected) < 40
@@ -91,7 +91,7 @@ def test_duplicate_columns_run_out_of_rank(model, lambda_):
     with pytest.warns(splsr.SplsrWarning, match="stops at [123] of 6"):
         fit = splsr.rpls(np.tile(x, 4), y, 6, lambda_, **model)
     design = np.column_stack([np.ones(30), fit.scores])
-    assert_allclose(fit.predict(), design @ np.linalg.lstsq(design, y)[0], atol=1e-8)
+    assert_allclose(fit.predict(), design @ np.linalg.lstsq(design, y)[0], atol=1e-11)
 
 
 @each_model
@@ -114,7 +114,7 @@ def test_constant_response_gives_the_mean(lambda_):
 def test_k_at_its_limit_fits_exactly(shape):
     x, _ = oracle.make_data(*shape)
     y = x @ np.arange(1, shape[1] + 1)
-    assert_allclose(splsr.rpls(x, y, min(shape[0] - 1, shape[1]), 0).predict(x), y, atol=1e-7)
+    assert_allclose(splsr.rpls(x, y, min(shape[0] - 1, shape[1]), 0).predict(x), y, atol=1e-11)
 
 
 @pytest.mark.parametrize("shape", [(3, 1), (3, 4), (20, 1)])
