@@ -1,4 +1,7 @@
-"""Matrix products that read their operands in place, in tiles that fit the registers."""
+"""Matrix products that read their operands in place, in tiles that fit the registers.
+
+To compare them with BLAS, set SMALL_FACTOR and SMALL_GRAM to 0 and time the job cv_spls_yeast.
+"""
 
 from libc.string cimport memcpy, memset
 

@@ -31,7 +31,7 @@ Report = TypeVar("Report", bound=kernels.Report)
 
 # Problems are solved together while their work space stays below this share of x, or this many
 # values, and until a pass over x has enough vectors to wait on arithmetic, not on memory.
-_BATCH_SHARE = 1 / 8
+_BATCH_SHARE = 1 / 4
 _SMALL_BATCH = 2**21
 _VECTORS_AT_ONCE = 48
 _VECTORS_FOR_CACHED_X = 13
@@ -179,8 +179,11 @@ def prepare(
     products = _COST_WHEN_SHARED * n_problems * n_thresholds * _products_in_path(steps, q)
     tall = covariance_pays(n, p, products, 1 + max(n_problems // 4, 1))
 
-    room = max(_BATCH_SHARE * x.size, _SMALL_BATCH)
-    path = min(p, 2 * n) * (3 * steps + 3 * q) + (p if tall else n) * (steps + q) + p // 16
+    selection = p * (min(_VECTORS_AT_ONCE, n / 8) + 2 * q + 2)
+    room = max(_BATCH_SHARE * x.size - selection, _SMALL_BATCH)
+    usual_length = min(2 * p // 3, 2 * n)  # few paths take in all columns
+    path = usual_length * (min(q + 1, 3) * steps + 3 * q) + p // 16
+    path += (p if tall else n) * (steps + q + 1)
     path += n * n if n < min(p, 4 * steps**2) else 0  # a Gram matrix
     problem = p * (q + 3) + 2 * n * q + tall * p * p
     require_memory(problem + path + 3 * p * q, "one sparse PLS path")
@@ -194,7 +197,9 @@ def prepare(
         unit=unit,
         covariance=cross_products(columns, n_threads) if tall else None,
         settings=settings,
-        problems_at_once=max(round(min(wanted, room / (problem + thresholds_at_once * path))), 1),
+        problems_at_once=max(
+            min(round(wanted), int(room / (problem + thresholds_at_once * path))), 1
+        ),
         thresholds_at_once=thresholds_at_once,
         n_threads=n_threads,
     )
@@ -204,8 +209,8 @@ def batch_size(data: Prepared, n_problems: int) -> int:
     """How many problems to solve in one call. Any number gives the same bits."""
 
     def time_taken(size: int) -> float:
-        rounds = math.ceil(math.ceil(n_problems / size) / data.n_threads)
-        return rounds * (size + _COST_OF_PASSES)
+        batches = math.ceil(n_problems / size)
+        return math.ceil(batches / data.n_threads) * (n_problems / batches + _COST_OF_PASSES)
 
     return min(range(1, min(data.problems_at_once, n_problems) + 1), key=time_taken)
 

@@ -96,8 +96,10 @@ class Spls(PathMethod):
             values, sizes = (
                 by_kappa[0] if len(variants) == 1 else map(np.vstack, zip(*by_kappa, strict=True))
             )
+            # The engine's rows are contiguous, and `take` is quick only in that order.
+            taken = values.swapaxes(2, 3).take(steps, 1)
             yield HeldOut(
-                values.take(steps, 1).reshape(grid.size, *values.shape[2:]), sizes[:, steps]
+                taken.reshape(grid.size, *taken.shape[2:]).swapaxes(1, 2), sizes[:, steps]
             )
 
 

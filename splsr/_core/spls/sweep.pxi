@@ -272,11 +272,14 @@ cdef class Sweep:
     cdef bint squared  # use the squares of the matrices' entries
     # The pass under way.
     cdef const Product* products
-    cdef Py_ssize_t count, parts, partial_size
+    cdef Py_ssize_t count, parts, partial_size, partial_step
     cdef double* partial  # parts x products x rows
 
     def __cinit__(self, Pool pool, spread):
         self.pool, self.spread = pool, spread
+
+    def __dealloc__(self):
+        free(self.partial)
 
     cdef int add(self, Product product) except -1 nogil:
         # What the product points to must stay as it is until `run`.
@@ -315,22 +318,31 @@ cdef class Sweep:
         self.products, self.count, self.parts = products, count, 1
         if matrix == self.x:
             self.parts = min(panels_in(matrix.p), n * matrix.p // SMALLEST_PART + 1, MOST_PARTS)
-        if (self.parts - 1) * count * n > self.partial_size:
-            self.partial_size = (self.parts - 1) * min(2 * count, MOST_AT_ONCE) * n
-            self.partial = self.pool.take(self.partial_size)
         for i in range(count):
             work += n * products[i].size
-        if self.spread is not None and self.parts > 1 and work > WORTH_THREADS:
+        cdef bint threaded = self.spread is not None and self.parts > 1 and work > WORTH_THREADS
+        self.partial_step = count * n * threaded
+        cdef Py_ssize_t needed = count * n * (self.parts - 1 if threaded else min(self.parts - 1, 1))
+        if needed > self.partial_size:
+            free(self.partial)
+            self.partial, self.partial_size = NULL, 0
+            self.partial = doubles(CACHE_LINE + needed)
+            self.partial_size = needed
+        if threaded:
             with gil:
                 self.spread(self.take_part, self.parts)
-        else:
-            for part in range(self.parts):
+        for part in range(self.parts):
+            if not threaded:
                 self.pass_over_part(part)
-        for i in range(count):
-            if products[i].out != NULL:
-                for part in range(1, self.parts):
-                    add_to(n, self.partial + ((part - 1) * count + i) * n, products[i].out)
+            for i in range(count):
+                if part and products[i].out != NULL:
+                    add_to(n, self.sums_of(part, i), products[i].out)
         return 0
+
+    cdef double* sums_of(self, Py_ssize_t part, Py_ssize_t product) noexcept nogil:
+        # The first part sums in place. One thread uses the same room for all the others.
+        cdef Py_ssize_t n = self.products.matrix.n
+        return aligned(self.partial) + (part - 1) * self.partial_step + product * n
 
     def take_part(self, Py_ssize_t part):
         with nogil:
@@ -361,7 +373,7 @@ cdef class Sweep:
             if self.products[i].packed:
                 columns[i] += size_of(self.products[i].members, matrix.p, first)
             if index and outs[i] != NULL:
-                outs[i] = self.partial + ((index - 1) * self.count + i) * n
+                outs[i] = self.sums_of(index, i)
                 clear(n, outs[i])
         try:
             for panel in range(first, last):
