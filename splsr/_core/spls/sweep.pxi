@@ -322,7 +322,7 @@ cdef class Sweep:
             work += n * products[i].size
         cdef bint threaded = self.spread is not None and self.parts > 1 and work > WORTH_THREADS
         self.partial_step = count * n * threaded
-        cdef Py_ssize_t needed = count * n * (self.parts - 1 if threaded else min(self.parts - 1, 1))
+        cdef Py_ssize_t needed = count * n * min(self.parts - 1, MOST_PARTS if threaded else 1)
         if needed > self.partial_size:
             free(self.partial)
             self.partial, self.partial_size = NULL, 0
