@@ -55,7 +55,8 @@ def worker_ids(client):
 
 def test_every_function_that_takes_n_core_is_tried():
     functions = {name: getattr(splsr, name) for name in splsr.__all__}
-    assert set(RESAMPLERS) == {
+    # One fit has no tasks to send, only threads.
+    assert set(RESAMPLERS) | {"spls"} == {
         name
         for name, function in functions.items()
         if inspect.isfunction(function) and "n_core" in inspect.signature(function).parameters
@@ -198,7 +199,7 @@ def test_workers_may_die_mid_run(client, deaths, tmp_path):
     def tune():
         if deaths == 1:
             return splsr.assess("spls", data.x, data.y, K=1, eta=0.5, permutations=20, seed=1)
-        return splsr.cv_spls(data.x, data.y, fold=20, K=[1, 2], eta=[0.3, 0.7], seed=1)
+        return splsr.cv_pocre(data.y, data.x, 20, lambda_=[1, 2], seed=1)
 
     client.register_plugin(remote.DieMidRun(markers[:deaths]))
     try:

@@ -42,6 +42,7 @@ RESAMPLERS = {
     "cv_spls_cox": lambda: splsr.cv_spls_cox(
         x, survival["y"], survival["censoring_status"], **_GRID
     ),
+    "rpls_lasso": lambda: splsr.rpls_lasso(x, y, 2, fold=3, seed=1),
     "rpls": lambda: splsr.rpls(x, y, K=2, seed=1),
     "rplsda": lambda: splsr.rplsda(x, classes, K=1, seed=1),
     "cv_rpls": lambda: splsr.cv_rpls(x, y, fold=3, K=[1, 2], seed=1),
