@@ -57,7 +57,7 @@ right.set_xlabel("observed")
 
 # %% [markdown]
 # PLS looks the better model on its training samples, and is much the worse on new ones. So every
-# analysis has three steps, and only held-out samples can answer them:
+# analysis asks three questions, and only held-out samples can answer them:
 #
 # | question | tool |
 # |---|---|
@@ -70,4 +70,4 @@ right.set_xlabel("observed")
 # and then take their principal components. POCRE sets its threshold by empirical Bayes. Penalized
 # and regularized PLS ask for weights that are smooth, grouped or non-negative, which suits spectra.
 #
-# Go on to [choose a method](../docs/choosing.md).
+# Go on to the [tutorial](tutorial.md), or [choose a method](../docs/choosing.md).

@@ -26,7 +26,7 @@ print(cv)
 # ## Fit
 
 # %%
-fit = splsr.spls(x, y, K=cv.K_opt, eta=cv.eta_opt)
+fit = splsr.spls(x, y, **cv.best_params)
 print("Selected variables:", *fit.selected)
 
 # %% [markdown]

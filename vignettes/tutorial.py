@@ -22,7 +22,7 @@ SHUFFLES = 19 if os.environ.get("SPLSR_QUICK") else 199
 temporary = tempfile.TemporaryDirectory()
 folder = Path(temporary.name)
 example = splsr.datasets.load_example()
-pd.concat([example.y, example.x], axis=1).iloc[:55].to_csv(folder / "study.csv")
+example.x.assign(response=example.y).iloc[:55].to_csv(folder / "study.csv")
 example.x.iloc[55:].to_csv(folder / "batch.csv")
 
 # %% [markdown]
@@ -91,6 +91,10 @@ print(splsr.stability("spls", x, y, **result.best_params, seed=1))
 # %%
 stable = splsr.stability("spls", x, y, expected_false=3, **result.best_params, seed=1)
 print(*stable.selected)
+
+# %% [markdown]
+# That finds nine of the ten true genes, and none of the three false ones. With real data, choose
+# `expected_false` before you look.
 
 # %% [markdown]
 # ## Save it, and use it
