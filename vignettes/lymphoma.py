@@ -163,5 +163,7 @@ methods = {
 }
 comparison = splsr.compare(methods, x, outcome, fold=FOLDS, permutations=SHUFFLES, seed=1)
 print(comparison)
-for name, result in comparison.assessments.items():
-    print(f"{name}: p = {result.p_value} from {SHUFFLES} shuffles")
+
+# %% [markdown]
+# Both predict better than chance, though weakly, and these patients cannot tell the two apart. The
+# p-values are the least that so few shuffles can give.
