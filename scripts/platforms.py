@@ -21,7 +21,8 @@ from install import PROJECT, ROOT, run
 
 WORK = Path(os.environ.get("SPLSR_PLATFORMS") or ROOT / "build" / "platforms").resolve()
 CHECK_WHEEL = ROOT / ".ci" / "check_wheel.py"
-PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
+TOOLS = WORK / "tools" / "bin"
+PIP = [TOOLS / "python", "-m", "pip", "--quiet", "--disable-pip-version-check"]
 HEADERS = Path(sysconfig.get_path("include"))
 ZIG_TARGETS = [
     "aarch64-macos.11.0",
@@ -55,22 +56,11 @@ def emptied(folder: Path) -> Path:
     return folder
 
 
-def environment(name: str, *packages: str | Path, base: str | Path = sys.executable) -> Path:
-    """The Python of a virtual environment with the newest releases of those packages."""
-    python = WORK / name / "bin" / "python"
-    run([base, "-m", "venv", "--without-pip", WORK / name])
-    run([*PIP, "--python", python, "uninstall", "--yes", "--quiet", "splsr"])
-    newest = ["--upgrade", "--upgrade-strategy=eager", "--prefer-binary", "--no-compile"]
-    run([*PIP, "--python", python, "install", *newest, *packages])
-    return python
-
-
-@cache
-def tools() -> dict[str, str]:
-    """Environment variables that put the build's tools first on the path."""
+def install_tools() -> None:
     needed = PROJECT["build-system"]["requires"] + PROJECT["dependency-groups"]["platforms"]
-    programs = environment("tools", *needed).parent
-    return {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}"}
+    run([sys.executable, "-m", "venv", TOOLS.parent])
+    run([*PIP, "install", "--upgrade", "pip", *needed])
+    os.environ["PATH"] = f"{TOOLS}{os.pathsep}{os.environ['PATH']}"
 
 
 def build(source: Path, name: str, *options: str, compiler: str) -> Path:
@@ -79,9 +69,9 @@ def build(source: Path, name: str, *options: str, compiler: str) -> Path:
     options = ("-Dpython.allow_limited_api=true", "-Dwerror=true", *options)
     settings = [f"--config-settings=setup-args={option}" for option in options]
     settings.append(f"--config-settings=build-dir={WORK / name / 'build'}")
-    variables = tools() | {"CC": f"ccache {compiler}" if shutil.which("ccache") else compiler}
+    variables = {"CC": f"ccache {compiler}" if shutil.which("ccache") else compiler}
     command = ["wheel", "--no-build-isolation", "--no-deps", "--wheel-dir", out, *settings, source]
-    run([*PIP, "--python", WORK / "tools" / "bin" / "python", *command], variables)
+    run([*PIP, *command], variables)
     return next(out.iterdir())
 
 
@@ -97,7 +87,7 @@ def compile_again(name: str, compiler: list[str], out: Path, suffix: str, *optio
         ]
         module = out / (step["output"].partition(".")[0] + suffix)
         module.parent.mkdir(parents=True, exist_ok=True)
-        run([*compiler, *flags, *options, step["file"], "-o", module], tools(), folder)
+        run([*compiler, *flags, *options, step["file"], "-o", module], folder=folder)
 
     steps = json.loads((folder / "compile_commands.json").read_text())
     with ThreadPoolExecutor(os.cpu_count()) as pool:
@@ -106,10 +96,13 @@ def compile_again(name: str, compiler: list[str], out: Path, suffix: str, *optio
 
 def try_wheel(wheel: Path, name: str, base: str | Path, *options: str) -> None:
     """Run the quickstart without any extra, the reference cases, and any tests asked for."""
-    python = environment(name, wheel, base=base)
+    run([base, "-m", "venv", "--clear", "--without-pip", WORK / name])
+    python = WORK / name / "bin" / "python"
+    install = [*PIP, "--python", python, "install", "--prefer-binary", "--no-compile"]
+    run([*install, wheel])
     run([python, "-P", ROOT / "vignettes" / "quickstart.py"])
     extra = "test" if arguments.pytest else "datasets"
-    run([*PIP, "--python", python, "install", "--no-compile", f"{wheel}[{extra}]", "pytest"])
+    run([*install, f"{wheel}[{extra}]", "pytest"])
     run([python, "-P", CHECK_WHEEL, *options])
     if arguments.pytest:
         run([python, "-P", "-m", "pytest", "-q", *shlex.split(arguments.pytest)])
@@ -118,15 +111,15 @@ def try_wheel(wheel: Path, name: str, base: str | Path, *options: str) -> None:
 @cache
 def manylinux_wheel() -> Path:
     built, out = build(ROOT, "gcc", compiler="gcc"), emptied(WORK / "manylinux")
-    run(["auditwheel", "repair", "--wheel-dir", out, built], tools())
-    run(["abi3audit", "--strict", "--summary", repaired := next(out.iterdir())], tools())
+    run(["auditwheel", "repair", "--wheel-dir", out, built])
+    run(["abi3audit", "--strict", "--summary", repaired := next(out.iterdir())])
     return repaired
 
 
 @cache
 def clang_wheel() -> Path:
     out = emptied(WORK / "sdist")
-    run(["python", "-m", "build", "-qsn", "--outdir", out], tools())
+    run(["python", "-m", "build", "-qsn", "--outdir", out])
     with tarfile.open(next(out.iterdir())) as archive:
         archive.extractall(out, filter="data")
     source = next(path for path in out.iterdir() if path.is_dir())
@@ -174,8 +167,8 @@ def newest() -> None:
     sid.unpack(name := sid.newest_python(), "libstdc++6")
     python, libraries = sid.root / "usr/bin" / name, sid.root / "usr/lib/x86_64-linux-gnu"
     # It needs its own C library, in the processes that it starts too.
-    run(["patchelf", "--set-interpreter", libraries / "ld-linux-x86-64.so.2", python], tools())
-    run(["patchelf", "--force-rpath", "--set-rpath", libraries, python], tools())
+    run(["patchelf", "--set-interpreter", libraries / "ld-linux-x86-64.so.2", python])
+    run(["patchelf", "--force-rpath", "--set-rpath", libraries, python])
     try_wheel(manylinux_wheel(), f"on-{name}", python)
 
 
@@ -212,6 +205,7 @@ parser.add_argument("--pytest", metavar="ARGUMENTS", help="also run these tests,
 arguments = parser.parse_args()
 if unknown := set(arguments.checks) - set(CHECKS):
     parser.error(f"there is no check called {', '.join(sorted(unknown))}")
+install_tools()
 for name in arguments.checks or CHECKS:
     print(f"\n== {CHECKS[name].__doc__}", flush=True)
     CHECKS[name]()

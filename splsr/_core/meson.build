@@ -14,6 +14,7 @@ cython_args = [
 # Neither math flag changes a result; they let branches and square roots vectorise.
 c_args = meson.get_compiler('c').get_supported_arguments(
   '-fno-math-errno', '-fno-trapping-math', '-ffp-contract=off',
+  '-Wno-unused',  # Cython writes helpers that nothing calls; cython-lint finds what we leave unused
 )
 numpy_include = run_command(
   py, '-c', 'import numpy; print(numpy.get_include())', check: true,

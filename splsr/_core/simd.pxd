@@ -4,7 +4,6 @@
 
 cdef extern from "simd.h":
     ctypedef void simd_void "SPLSR_CLONED void"
-    ctypedef Py_ssize_t simd_index "Py_ssize_t"
     ctypedef void fused_void "SPLSR_FUSED void"
     # For an inline function that must take on the instruction set of its caller.
     ctypedef void inlined_void "SPLSR_INLINED void"
