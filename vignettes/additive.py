@@ -50,7 +50,9 @@ def leave_one_out(
 penalized = leave_one_out(x, days, [1, 10, 100, 330, 1000, 3000], ncomp=20)
 plain = leave_one_out(x, days, [0], ncomp=20)
 print(penalized)
-penalized.plot().figure.set_label("Leave-one-out error against the number of components")
+ax = penalized.plot()
+ax.set_ylim(0.05, 0.27)  # the baseline lies far above, at 1
+ax.figure.set_label("Leave-one-out error against the number of components")
 
 # %% tags=["remove-input"]
 print("| Table 1 | error | components | λ | the paper's error | components | λ |")
