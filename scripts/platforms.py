@@ -189,7 +189,15 @@ def arm() -> None:
     compile_again("gcc", compiler, site, ".abi3.so")
     if not (debian.root / "lib").exists():
         (debian.root / "lib").symlink_to("usr/lib")
-    qemu = ["qemu-aarch64", "-L", debian.root, debian.root / "usr/bin" / name]
+    # A processor without SVE, which OpenBLAS would use and qemu emulates very slowly.
+    qemu = [
+        "qemu-aarch64",
+        "-cpu",
+        "neoverse-n1",
+        "-L",
+        debian.root,
+        debian.root / "usr/bin" / name,
+    ]
     run([*qemu, "-P", CHECK_WHEEL], {"PYTHONPATH": str(site)})
 
 

@@ -93,6 +93,17 @@ cdef inline int correlate(
     return sweep.add(Product(problem.x, scale, NULL, problem.p, rows, out, False, NULL))
 
 
+cdef simd_void set_scales(
+    Py_ssize_t p, double freedom, const double* sd, double* scale, double* squares
+) noexcept nogil:
+    cdef Py_ssize_t j
+    cdef double factor
+    for j in range(p):
+        factor = sqrt(freedom / squares[j]) if sd == NULL else sd[j]
+        scale[j] = factor if squares[j] > 0 else 0
+        squares[j] *= scale[j] * scale[j]
+
+
 cdef int find_moments(
     Py_ssize_t count, Problem* problems, Sweep sweep, const double* sd
 ) except -1 nogil:
@@ -129,17 +140,6 @@ cdef int find_moments(
         if cancelled:
             problem.covariance = NULL
     return 0
-
-
-cdef simd_void set_scales(
-    Py_ssize_t p, double freedom, const double* sd, double* scale, double* squares
-) noexcept nogil:
-    cdef Py_ssize_t j
-    cdef double factor
-    for j in range(p):
-        factor = sqrt(freedom / squares[j]) if sd == NULL else sd[j]
-        scale[j] = factor if squares[j] > 0 else 0
-        squares[j] *= scale[j] * scale[j]
 
 
 cdef int find_varying(Problem* problem, Pool pool) except -1 nogil:
