@@ -32,13 +32,14 @@ ZIG_TARGETS = [
 ]
 # Python's other headers are the same on every system.
 PYCONFIG = """
+#pragma once
 #define SIZEOF_INT 4
 #define SIZEOF_LONG __SIZEOF_LONG__
 #define SIZEOF_LONG_LONG 8
 #define SIZEOF_SIZE_T 8
 #define SIZEOF_VOID_P 8
 #define SIZEOF_WCHAR_T __SIZEOF_WCHAR_T__
-#define HAVE_SSIZE_T
+#define HAVE_SSIZE_T 1
 #ifdef _WIN32
 #define MS_WINDOWS
 #define NT_THREADS
