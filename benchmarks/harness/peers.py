@@ -94,7 +94,7 @@ class ReleasePeer:
 
     def label(self) -> str | None:
         """Its name for the tables; None if no interpreter is named."""
-        return "splsr at 982779d" if os.environ.get("SPLSR_RELEASE_PYTHON") else None
+        return "splsr 0.1.0" if os.environ.get("SPLSR_RELEASE_PYTHON") else None
 
     def run(self) -> Timed:
         """Its times, taken inside its own process, and its answer."""
