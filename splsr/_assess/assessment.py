@@ -298,6 +298,8 @@ class Assessment(Slimmable):
             lines.append(f"{self._verdict()}: {evidence}, p = {self.p_value:.3g} from {shuffles}")
         if not self.is_better:
             return [*lines, "do not rely on its predictions, nor read anything into its variables"]
+        if self.gain < self.gain_se:
+            lines.append("but that gain is within its standard error, so it may be of no use")
         if self.best_params:
             lines.append(f"final model: {describe(self.best_params)}")
         if self.frequency is not None and np.min(self.frequency) < 1:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
@@ -62,6 +63,12 @@ class ErrorSurface:
         )
 
 
+def _baseline_beside(baseline: float, span: Sequence[float]) -> tuple[bool, str]:
+    """Whether the scale takes the baseline in, and its label. A distant one flattens the rest."""
+    is_near = bool(baseline <= max(span) + np.ptp(span))
+    return is_near, f"baseline {baseline:.3g}{'' if is_near else ', above the scale'}"
+
+
 def draw_heat_map(surface: ErrorSurface, title: str, ax: Axes | None) -> Axes:
     """The colour bar carries the optimum's standard error and the baseline."""
     ax = axes_or_new(ax)
@@ -82,11 +89,9 @@ def draw_heat_map(surface: ErrorSurface, title: str, ax: Axes | None) -> Axes:
         span += [least - se, least + se]
     handles: list[Any] = [*ax.lines, *([] if np.isnan(se) else [error])]
     if surface.baseline is not None:
-        # A distant baseline would squeeze the colours into a corner of the bar.
-        is_near = surface.baseline <= max(span) + np.ptp(span)
-        label = f"baseline {surface.baseline:.3g}{'' if is_near else ', above the scale'}"
+        is_near, label = _baseline_beside(surface.baseline, span)
         handles.append(bar.axhline(surface.baseline, color="black", ls="--", label=label))
-        span += [surface.baseline] * bool(is_near)
+        span += [surface.baseline] * is_near
     margin = 0.03 * np.ptp(span)
     bar.set_ylim(min(span) - margin, max(span) + margin)
     below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14), "ncols": 2}
@@ -112,13 +117,16 @@ def draw_curves(surface: ErrorSurface, title: str, ax: Axes | None) -> Axes:
     if not np.isnan(se).all():
         band: dict[str, Any] = {"color": shades[best], "alpha": 0.3, "label": "± standard error"}
         ax.vlines(places, errors[best] - se, errors[best] + se, linewidth=4, **band)
-    if surface.baseline is not None:
-        across = ax.get_yaxis_transform()
-        ax.hlines(surface.baseline, 0, 1, "black", "--", label="baseline", transform=across)
-        ax.update_datalim([(places[0], surface.baseline)])
-        ax.autoscale_view()
     if np.nanmax(errors) > 20 * np.nanmin(errors) > 0:
         ax.set_yscale("log")
+    if surface.baseline is not None:
+        limits, across = ax.get_ylim(), ax.get_yaxis_transform()
+        is_near, label = _baseline_beside(surface.baseline, limits)
+        ax.hlines(surface.baseline, 0, 1, "black", "--", label=label, transform=across)
+        ax.update_datalim([(places[0], surface.baseline)])
+        ax.autoscale_view()
+        if not is_near:
+            ax.set_ylim(limits)
     ax.locator_params(axis="x", integer=places.dtype.kind == "i", min_n_ticks=1)
     ax.set(xlabel=surface.names[1], ylabel=surface.measure, title=title)
     ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))

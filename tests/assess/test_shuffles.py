@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -109,6 +111,14 @@ def test_noise_is_called_no_better_than_no_model_and_a_signal_is_found():
     assert np.mean([a.metrics["q2"] for a in noise]) < 0
     assert all(("no better than no model" in repr(a)) != a.is_better for a in noise)
     assert splsr.assess("spls", x, y, **options).is_better
+
+
+def test_a_significant_gain_within_its_standard_error_is_called_small():
+    clear = splsr.assess("spls", x, y, fold=4, permutations=19, seed=1, **GRID)
+    slight = replace(clear, gain=clear.gain_se / 2)
+    assert slight.is_better
+    assert "within its standard error" in repr(slight)
+    assert "within its standard error" not in repr(clear)
 
 
 def test_the_number_of_threads_changes_nothing():

@@ -126,6 +126,16 @@ def test_plots_show_the_standard_error_and_the_baseline(case):
         assert "baseline" in labels
 
 
+def test_a_distant_baseline_does_not_flatten_the_curves():
+    rng = np.random.default_rng(1)
+    hidden = rng.normal(size=(N, 1))
+    spectra, y = hidden + 0.1 * x, hidden[:, 0] + 0.1 * rng.normal(size=N)
+    cv = splsr.cv_spls(spectra, y, K=[1, 2, 3], eta=[0.1, 0.5], seed=1)
+    ax = cv.plot(kind="curves")
+    assert np.max(cv.mspemat) < ax.get_ylim()[1] < cv.baseline / 2
+    assert ax.get_legend().get_texts()[-1].get_text().endswith("above the scale")
+
+
 @pytest.mark.parametrize("name", ["spls", "splsda", "ppls"])
 def test_whole_weights_equal_repeated_rows(name):
     case, weights = CASES[name], np.arange(N) % 3 * (1 + np.arange(N) % 2)
