@@ -34,7 +34,7 @@ def halves():
     votes, q = np.zeros(x.shape[1]), int((x.shape[1] / 2) ** 0.5)
     for rows in [half for _ in range(50) for half in deal(len(y), 2)]:
         fit = splsr.spls(x[rows], y[rows], 3, 0.5)
-        votes[fit.A[np.argsort(-abs(fit.betahat[fit.A]))[:q]]] += 1
+        votes[fit.A[np.argsort(-abs(fit.betahat[fit.A, 0]))[:q]]] += 1
     return votes / 100
 """
 
