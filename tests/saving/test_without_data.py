@@ -11,6 +11,8 @@ from support.saving import Holder
 FILES = sorted(SAMPLES.glob("format*/*.splsr"))
 # A kernel fit predicts from a weight for each training sample, and from the kernel's means.
 NEEDED = {("KernelPLSFit", "projection"), ("KernelPLSFit", "gram_mean")}
+# These are the answer for each value of a sequence, which happens to be as long as x.
+NEEDED |= {("ScaledWeights", "w"), ("ScaledWeights", "cs")}
 
 
 def by_sample(value, where=()):
