@@ -16,6 +16,7 @@ c_args = meson.get_compiler('c').get_supported_arguments(
   '-fno-math-errno', '-fno-trapping-math', '-ffp-contract=off',
   '-Wno-unused',  # Cython writes helpers that nothing calls; cython-lint finds what we leave unused
 )
+c_args += '-D_USE_MATH_DEFINES'  # Windows hides M_PI without it, and Cython sets it too late
 numpy_include = run_command(
   py, '-c', 'import numpy; print(numpy.get_include())', check: true,
 ).stdout().strip()
