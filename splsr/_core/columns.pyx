@@ -22,14 +22,23 @@ cdef enum:
     PART_VALUES = 1 << 19  # that are worth a thread
 
 
-cdef simd_void max_abs_loop(Py_ssize_t n, const double* x, double* largest) noexcept nogil:
+cdef inline int64_t size_bits(const double* x) noexcept nogil:
     # Without their sign, doubles sort like their bit patterns, and NaN sorts last.
-    cdef int64_t bits, top = 0
-    cdef Py_ssize_t i
-    for i in range(n):
-        memcpy(&bits, x + i, sizeof(double))
-        bits &= INT64_MAX
-        top = bits if bits > top else top
+    cdef int64_t bits
+    memcpy(&bits, x, sizeof(double))
+    return bits & INT64_MAX
+
+
+cdef simd_void max_abs_loop(Py_ssize_t n, const double* x, double* largest) noexcept nogil:
+    # Four quarters advance together, since each comparison waits for the one before.
+    cdef int64_t a = 0, b = 0, c = 0, d = 0, top
+    cdef Py_ssize_t i, quarter = n // 16 * 4
+    for i in range(quarter):
+        a, b = max(a, size_bits(x + i)), max(b, size_bits(x + quarter + i))
+        c, d = max(c, size_bits(x + 2 * quarter + i)), max(d, size_bits(x + 3 * quarter + i))
+    top = max(a, b, c, d)
+    for i in range(4 * quarter, n):
+        top = max(top, size_bits(x + i))
     memcpy(largest, &top, sizeof(double))
 
 

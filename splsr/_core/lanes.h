@@ -1,61 +1,71 @@
-/* Four doubles as one value. Compilers do not keep a tile of plain doubles in registers. */
+/* Several doubles as one value. Compilers do not keep a tile of plain doubles in registers.
+   Lanes has four. WideLanes has eight where simd.h can choose AVX-512, and is Lanes elsewhere. */
 #ifndef SPLSR_LANES_H
 #define SPLSR_LANES_H
+
+#include "simd.h"
 
 #if defined(__aarch64__) || defined(_M_ARM64)
 /* Two NEON registers: GCC would keep a vector that is wider than a register on the stack. */
 #include <arm_neon.h>
 typedef struct { float64x2_t low, high; } Lanes;
-static inline Lanes lanes_at(const double *x) { return (Lanes){vld1q_f64(x), vld1q_f64(x + 2)}; }
-static inline Lanes lanes_of(double x) { return (Lanes){vdupq_n_f64(x), vdupq_n_f64(x)}; }
-static inline Lanes lanes_plus_product(Lanes sum, Lanes a, Lanes b) {
-    return (Lanes){vfmaq_f64(sum.low, a.low, b.low), vfmaq_f64(sum.high, a.high, b.high)};
-}
-static inline void lanes_store(Lanes x, double *out) {
-    vst1q_f64(out, x.low);
-    vst1q_f64(out + 2, x.high);
-}
-static inline Lanes lanes_from(double a, double b, double c, double d) {
-    const double x[4] = {a, b, c, d};
-    return lanes_at(x);
-}
-static inline Lanes lanes_totals(Lanes a, Lanes b, Lanes c, Lanes d) {
-    return (Lanes){vpaddq_f64(vpaddq_f64(a.low, a.high), vpaddq_f64(b.low, b.high)),
-                   vpaddq_f64(vpaddq_f64(c.low, c.high), vpaddq_f64(d.low, d.high))};
-}
+#define lanes_clear(x) ((x).low = (x).high = vdupq_n_f64(0))
+#define lanes_load(x, from) ((x).low = vld1q_f64(from), (x).high = vld1q_f64((from) + 2))
+#define lanes_store(x, to) (vst1q_f64(to, (x).low), vst1q_f64((to) + 2, (x).high))
+#define lanes_add_product(x, a, b) \
+    ((x).low = vfmaq_f64((x).low, (a).low, (b).low), \
+     (x).high = vfmaq_f64((x).high, (a).high, (b).high))
+#define lanes_add_multiple(x, a, factor) \
+    lanes_add_product(x, a, ((Lanes){vdupq_n_f64(factor), vdupq_n_f64(factor)}))
+#define LANES_PAIRED(a, b) vpaddq_f64(vpaddq_f64((a).low, (a).high), vpaddq_f64((b).low, (b).high))
+#define lanes_totals(x, four) \
+    ((x).low = LANES_PAIRED((four)[0], (four)[1]), (x).high = LANES_PAIRED((four)[2], (four)[3]))
+
 #elif defined(__GNUC__) || defined(__clang__)
 /* Macros, since a function's arguments would be passed differently with and without AVX. */
 typedef double Lanes __attribute__((vector_size(32)));
-typedef double LooseLanes __attribute__((vector_size(32), aligned(8), may_alias));
-#define lanes_at(x) (*(const LooseLanes *)(x))
-#define lanes_of(x) ((Lanes){(x), (x), (x), (x)})
-#define lanes_plus_product(sum, a, b) ((sum) + (a) * (b))
-#define lanes_store(x, out) (*(LooseLanes *)(out) = (x))
-#define lanes_from(a, b, c, d) ((Lanes){(a), (b), (c), (d)})
-/* The four sums of four Lanes, in steps that are one instruction each. */
-#define lanes_totals(a, b, c, d) __extension__({ \
-    Lanes ab_ = (Lanes){(a)[0], (b)[0], (a)[2], (b)[2]} + (Lanes){(a)[1], (b)[1], (a)[3], (b)[3]}; \
-    Lanes cd_ = (Lanes){(c)[0], (d)[0], (c)[2], (d)[2]} + (Lanes){(c)[1], (d)[1], (c)[3], (d)[3]}; \
-    (Lanes){ab_[0], ab_[1], cd_[0], cd_[1]} + (Lanes){ab_[2], ab_[3], cd_[2], cd_[3]}; \
-})
+#define LANES_AT(x, at) \
+    ((struct __attribute__((packed, may_alias)) { __typeof__(x) value; } *)(at))->value
+#define lanes_clear(x) ((x) = (__typeof__(x)){0})
+#if SPLSR_CAN_WIDEN && !defined(__clang__)
+/* GCC would rather load a value again for each product, and wide loads are the bottleneck. */
+#define LANES_HOLD(x) if (sizeof(x) > sizeof(Lanes)) __asm__("" : "+v"(x))
+#else
+#define LANES_HOLD(x)
+#endif
+#define lanes_load(x, from) do { (x) = LANES_AT(x, from); LANES_HOLD(x); } while (0)
+#define lanes_store(x, to) (LANES_AT(x, to) = (x))
+#define lanes_add_product(x, a, b) ((x) += (a) * (b))
+#define lanes_add_multiple(x, a, factor) ((x) += (a) * (double)(factor))
+#define LANES_PART(x, i) ((Lanes){(x)[i], (x)[(i) + 1], (x)[(i) + 2], (x)[(i) + 3]})
+#define LANES_FOLDED(x) \
+    (sizeof(x) == sizeof(Lanes) ? LANES_PART(x, 0) \
+                                : LANES_PART(x, 0) + LANES_PART(x, sizeof(x) / sizeof(double) - 4))
+#define LANES_PAIRED(a, b) ((Lanes){a[0], b[0], a[2], b[2]} + (Lanes){a[1], b[1], a[3], b[3]})
+/* In steps that are one instruction each. */
+#define lanes_totals(x, four) do { \
+    Lanes a_ = LANES_FOLDED((four)[0]), b_ = LANES_FOLDED((four)[1]); \
+    Lanes c_ = LANES_FOLDED((four)[2]), d_ = LANES_FOLDED((four)[3]); \
+    Lanes ab_ = LANES_PAIRED(a_, b_), cd_ = LANES_PAIRED(c_, d_); \
+    (x) = (Lanes){ab_[0], ab_[1], cd_[0], cd_[1]} + (Lanes){ab_[2], ab_[3], cd_[2], cd_[3]}; \
+} while (0)
+
 #else
 typedef struct { double at[4]; } Lanes;
-static inline Lanes lanes_at(const double *x) { return (Lanes){{x[0], x[1], x[2], x[3]}}; }
-static inline Lanes lanes_of(double x) { return (Lanes){{x, x, x, x}}; }
-static inline Lanes lanes_plus_product(Lanes sum, Lanes a, Lanes b) {
-    for (int i = 0; i < 4; i++) sum.at[i] += a.at[i] * b.at[i];
-    return sum;
-}
-static inline void lanes_store(Lanes x, double *out) {
-    for (int i = 0; i < 4; i++) out[i] = x.at[i];
-}
-static inline Lanes lanes_from(double a, double b, double c, double d) {
-    return (Lanes){{a, b, c, d}};
-}
-static inline double lanes_total(Lanes x) { return (x.at[0] + x.at[1]) + (x.at[2] + x.at[3]); }
-static inline Lanes lanes_totals(Lanes a, Lanes b, Lanes c, Lanes d) {
-    return lanes_from(lanes_total(a), lanes_total(b), lanes_total(c), lanes_total(d));
-}
+#define LANES_EACH(statement) do { for (int i_ = 0; i_ < 4; i_++) statement; } while (0)
+#define lanes_clear(x) LANES_EACH((x).at[i_] = 0)
+#define lanes_load(x, from) LANES_EACH((x).at[i_] = (from)[i_])
+#define lanes_store(x, to) LANES_EACH((to)[i_] = (x).at[i_])
+#define lanes_add_product(x, a, b) LANES_EACH((x).at[i_] += (a).at[i_] * (b).at[i_])
+#define lanes_add_multiple(x, a, factor) LANES_EACH((x).at[i_] += (a).at[i_] * (factor))
+#define lanes_totals(x, four) LANES_EACH( \
+    (x).at[i_] = ((four)[i_].at[0] + (four)[i_].at[1]) + ((four)[i_].at[2] + (four)[i_].at[3]))
+#endif
+
+#if SPLSR_CAN_WIDEN
+typedef double WideLanes __attribute__((vector_size(64)));
+#else
+typedef Lanes WideLanes;
 #endif
 
 #endif

@@ -1,6 +1,7 @@
 /* On x86-64, compile a function for AVX2 and for the baseline, and choose when it runs. Both give
    the same bits, since contraction into fused multiply-adds is off. SPLSR_FUSED is for products
-   that stand in for BLAS and, like BLAS, fuse where they can. On ARM, NEON is the baseline. */
+   that stand in for BLAS and, like BLAS, fuse where they can. SPLSR_WIDE is for their AVX-512
+   versions, which the caller chooses. On ARM, NEON is the baseline. */
 #ifndef SPLSR_SIMD_H
 #define SPLSR_SIMD_H
 
@@ -12,12 +13,18 @@
     (defined(__GLIBC__) || (defined(__clang__) && (defined(__APPLE__) || __clang_major__ >= 18)))
 #define SPLSR_CLONED __attribute__((target_clones("avx2", "default")))
 #define SPLSR_FUSED __attribute__((target_clones("fma", "default")))
+#define SPLSR_WIDE __attribute__((target("avx512f,fma")))
+#define SPLSR_CAN_WIDEN 1
+#define SPLSR_HAS_WIDE() __builtin_cpu_supports("avx512f")
 #endif
 #endif
 
 #ifndef SPLSR_CLONED
 #define SPLSR_CLONED
 #define SPLSR_FUSED
+#define SPLSR_WIDE
+#define SPLSR_CAN_WIDEN 0
+#define SPLSR_HAS_WIDE() 0
 #endif
 
 #if defined(__GNUC__) || defined(__clang__)

@@ -5,6 +5,9 @@
 cdef extern from "simd.h":
     ctypedef void simd_void "SPLSR_CLONED void"
     ctypedef void fused_void "SPLSR_FUSED void"
+    # Only to be called if has_wide_registers().
+    ctypedef void wide_void "SPLSR_WIDE void"
+    bint has_wide_registers "SPLSR_HAS_WIDE"() noexcept nogil
     # For an inline function that must take on the instruction set of its caller.
     ctypedef void inlined_void "SPLSR_INLINED void"
 

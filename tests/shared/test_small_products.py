@@ -1,13 +1,32 @@
 import numpy as np
 import pytest
 
-from splsr._core.small import products
+import splsr
+from splsr._core.small import products, use_wide_registers
 
 
-@pytest.mark.parametrize("rows", [*range(1, 30), 100, 161, 400])
-def test_every_edge_of_a_tile_agrees_with_numpy(rows):
-    for columns in (*range(1, 15), 45):
+@pytest.fixture(params=[False, True], ids=["narrow", "widest"])
+def registers(request):
+    use_wide_registers(request.param)
+    yield
+    use_wide_registers(True)
+
+
+@pytest.mark.parametrize("rows", [*range(1, 34), 49, 100, 161, 400])
+def test_every_edge_of_a_tile_agrees_with_numpy(registers, rows):
+    for columns in (*range(1, 19), 25, 45):
         a, b = np.random.default_rng(rows).normal(size=(2, columns, rows)).transpose(0, 2, 1)
         expected = a @ b.T, a.T @ b, np.tril(a @ a.T), a @ b[0]
         for found, wanted in zip(products(a, b), expected, strict=True):
             np.testing.assert_allclose(found, wanted, rtol=0, atol=1e-11)
+
+
+@pytest.mark.parametrize("rows", [*range(5, 19), 515])
+def test_vectors_that_share_a_pass_over_x_get_the_answers_of_lone_ones(registers, rows):
+    rng = np.random.default_rng(rows)
+    x, y = rng.normal(size=(rows, 150)), rng.normal(size=(rows, 2))
+    etas, test = [0.1, 0.15, 0.2, 0.7], np.arange(rows) < 1
+    folds = [(np.flatnonzero(~test), np.flatnonzero(test))]
+    together = splsr.cv_spls(x, y, K=[2], eta=etas, folds=folds).mspemat.ravel()
+    alone = [splsr.spls(x[~test], y[~test], 2, eta).predict(x[test]) for eta in etas]
+    np.testing.assert_allclose(together, np.mean((alone - y[test]) ** 2, axis=(1, 2)), rtol=1e-10)

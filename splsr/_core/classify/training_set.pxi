@@ -6,17 +6,12 @@ from libc.string cimport memset
 
 from splsr._core.columns cimport center
 from splsr._core.interrupt cimport check_interrupt
+from splsr._core.lanes cimport (
+    Lanes, lanes_add_multiple, lanes_add_product, lanes_clear, lanes_load, lanes_store,
+)
 from splsr._core.simd cimport prefetch, simd_void
 
 import numpy as np
-
-cdef extern from "lanes.h" nogil:
-    ctypedef struct Lanes:
-        pass
-    Lanes lanes_at(const double* x)
-    Lanes lanes_of(double x)
-    Lanes lanes_plus_product(Lanes total, Lanes a, Lanes b)
-    void lanes_store(Lanes x, double* out)
 
 cdef enum:
     COLUMNS_A_POLL = 256
@@ -36,26 +31,33 @@ cdef simd_void dot_and_add(
     cdef const double* a = ahead.values
     cdef const double* b = behind.values
     cdef double share = weight * behind.factor, rest = 0
-    cdef Lanes minus = lanes_of(-1), a_mean = lanes_of(ahead.mean), b_mean = lanes_of(behind.mean)
-    cdef Lanes shares = lanes_of(share), low = lanes_of(0), high = lanes_of(0), centred
-    cdef double[4] sums
-    cdef Py_ssize_t i = 0
+    cdef double a_shift = -ahead.mean, b_shift = -behind.mean
+    cdef double[4] sums = [1, 1, 1, 1]
+    cdef Lanes[2] dots
+    cdef Lanes ones, centred, other
+    cdef Py_ssize_t i = 0, half
+    lanes_load(ones, sums)
+    lanes_clear(dots[0])
+    lanes_clear(dots[1])
     while i + 8 <= n:
         prefetch(coming + i)
-        centred = lanes_plus_product(lanes_at(a + i), a_mean, minus)
-        low = lanes_plus_product(low, centred, lanes_at(u + i))
-        centred = lanes_plus_product(lanes_at(a + i + 4), a_mean, minus)
-        high = lanes_plus_product(high, centred, lanes_at(u + i + 4))
-        centred = lanes_plus_product(lanes_at(b + i), b_mean, minus)
-        lanes_store(lanes_plus_product(lanes_at(total + i), centred, shares), total + i)
-        centred = lanes_plus_product(lanes_at(b + i + 4), b_mean, minus)
-        lanes_store(lanes_plus_product(lanes_at(total + i + 4), centred, shares), total + i + 4)
-        i += 8
+        for half in range(2):
+            lanes_load(centred, a + i)
+            lanes_add_multiple(centred, ones, a_shift)
+            lanes_load(other, u + i)
+            lanes_add_product(dots[half], centred, other)
+            lanes_load(centred, b + i)
+            lanes_add_multiple(centred, ones, b_shift)
+            lanes_load(other, total + i)
+            lanes_add_multiple(other, centred, share)
+            lanes_store(other, total + i)
+            i += 4
     while i < n:
         rest += (a[i] - ahead.mean) * u[i]
         total[i] += (b[i] - behind.mean) * share
         i += 1
-    lanes_store(lanes_plus_product(low, high, lanes_of(1)), sums)
+    lanes_add_multiple(dots[0], dots[1], 1)
+    lanes_store(dots[0], sums)
     product[0] = ((sums[0] + sums[1]) + (sums[2] + sums[3]) + rest) * ahead.factor
 
 

@@ -7,7 +7,7 @@ from libc.math cimport copysign, fabs, sqrt
 from libc.string cimport memcpy, memset
 from scipy.linalg.cython_lapack cimport dgelqf, dsyev
 
-from splsr._core.blas cimport dot, scal
+from splsr._core.blas cimport axpy, dot, scal
 from splsr._core.columns cimport max_abs
 from splsr._core.interrupt cimport check_interrupt
 from splsr._core.ranks cimport kth_smallest, median
@@ -19,6 +19,7 @@ import numpy as np
 
 cdef enum:
     MOST_NEWTON_STEPS = 100
+    ROWS_AT_ONCE = 256  # of z, to stay in the cache
     SAMPLE = 2048
     MARGIN = 96  # the median's rank in the sample has an sd of 23
 
@@ -32,22 +33,12 @@ cdef inline double cut_off(double eta, double largest) noexcept nogil:
 
 
 cdef simd_void soft_threshold(
-    Py_ssize_t n, const double* x, double eta, double* out
+    Py_ssize_t n, double* x, double level, const double* old, double* change
 ) noexcept nogil:
-    cdef double threshold = cut_off(eta, max_abs(n, x))
     cdef Py_ssize_t i
     for i in range(n):
-        out[i] = copysign(max(fabs(x[i]) - threshold, 0.0), x[i])
-
-
-cdef simd_void exchange(Py_ssize_t n, double* new, double* old) noexcept nogil:
-    # old, new = new, new - old
-    cdef Py_ssize_t i
-    cdef double value
-    for i in range(n):
-        value = new[i]
-        new[i] = value - old[i]
-        old[i] = value
+        x[i] = copysign(max(fabs(x[i]) - level, 0.0), x[i])
+        change[i] = x[i] - old[i]
 
 
 cdef simd_void magnitudes(Py_ssize_t n, const double* x, double* out) noexcept nogil:
@@ -111,16 +102,19 @@ cdef double solve_ridge(
 @cython.final
 cdef class Direction:
     cdef Py_ssize_t p, q, maxstep
+    cdef Py_ssize_t leader  # the block of rows with the largest entry of c
     cdef double kappa, eps, largest
-    cdef double[::1] c  # the direction; only its support means anything
-    cdef double[::1] candidate, values, square, eigenvalues, projected, rotated, lapack_work
+    cdef double* c  # the direction; only its support means anything
+    cdef double* previous
+    cdef double[::1] both, values, square, eigenvalues, projected, v, rotated, lapack_work
 
     def __cinit__(self, Py_ssize_t p, Py_ssize_t q, double kappa, double eps, Py_ssize_t maxstep):
         cdef Py_ssize_t m = min(p, q)
         self.p, self.q, self.kappa, self.eps, self.maxstep = p, q, kappa, eps, maxstep
-        self.c, self.candidate, self.values = np.empty(p), np.empty(p), np.empty(p * q)
+        self.both, self.values = np.empty(2 * p), np.empty(p * q)
+        self.c, self.previous = &self.both[0], &self.both[p]
         self.square, self.lapack_work = np.empty(m * m), np.empty(64 * m)
-        self.eigenvalues, self.projected, self.rotated = np.empty((3, m))
+        self.eigenvalues, self.projected, self.v, self.rotated = np.empty((4, m))
 
     cdef int find(self, const double* z, double largest, double eta) except -1 nogil:
         # Set c for a p x q matrix z, whose largest magnitude is not 0.
@@ -129,7 +123,7 @@ cdef class Direction:
             self.c[0] = 1
             return 0
         size = max(self.typical_size(z), SMALLEST_MEDIAN * largest)
-        self.largest = largest
+        self.largest, self.leader = largest, 0
         return self.iterate(self.narrowed(z), min(self.p, self.q), eta, 1 / (size * size))
 
     cdef double typical_size(self, const double* z) noexcept nogil:
@@ -160,8 +154,6 @@ cdef class Direction:
 
     cdef int iterate(self, const double* z, Py_ssize_t m, double eta, double gain) except -1 nogil:
         cdef Py_ssize_t j, p = self.p
-        cdef double* c = &self.c[0]
-        cdef double* candidate = &self.candidate[0]
         cdef double* square = &self.square[0]
         cdef int order = <int>m, work_size = 64 * order, info
         inner_product(m, m, p, z, p, z, p, square, m)  # z.T @ z
@@ -182,17 +174,38 @@ cdef class Direction:
                 gain = self.ridge_step(m, gain)
             else:
                 self.power_step(m, gain)
-            vector_product(p, m, z, p, &self.projected[0], candidate)  # z @ v
-            soft_threshold(p, candidate, eta, candidate)
-            exchange(p, candidate, c)
-            if not max_abs(p, candidate) > self.eps:
+            if not self.threshold_step(z, m, eta) > self.eps:
                 break
-            column_dots(p, m, z, p, c, &self.projected[0])  # z.T @ c
         return 0
+
+    cdef double threshold_step(self, const double* z, Py_ssize_t m, double eta) noexcept nogil:
+        # c = soft_threshold(z @ v) and projected = z.T @ c, reading z once. Returns c's change.
+        # The cut-off depends on the largest entry, so the block that last held it goes first.
+        cdef Py_ssize_t p = self.p, blocks = (p + ROWS_AT_ONCE - 1) // ROWS_AT_ONCE
+        cdef Py_ssize_t done = 0, top, rows
+        cdef double[ROWS_AT_ONCE] changes
+        cdef double size, largest = 0, level = 0, change = 0
+        self.c, self.previous = self.previous, self.c
+        while done < blocks:
+            top = (self.leader + done) % blocks * ROWS_AT_ONCE
+            rows = min(p - top, <Py_ssize_t>ROWS_AT_ONCE)
+            vector_product(rows, m, z + top, p, &self.v[0], self.c + top)
+            size = max_abs(rows, self.c + top)
+            if done == 0 or size > largest:  # start, or start again
+                self.leader, done, change = top // ROWS_AT_ONCE, 0, 0
+                largest, level = size, cut_off(eta, size)
+                memset(&self.projected[0], 0, m * sizeof(double))
+            soft_threshold(rows, self.c + top, level, self.previous + top, changes)
+            change = max(change, max_abs(rows, changes))
+            if size > level:
+                column_dots(rows, m, z + top, p, self.c + top, &self.rotated[0])
+                axpy(m, 1, &self.rotated[0], &self.projected[0])
+            done += 1
+        return change
 
     cdef void start(self, const double* z, Py_ssize_t m) noexcept nogil:
         cdef Py_ssize_t j, p = self.p
-        cdef double* c = &self.c[0]
+        cdef double* c = self.c
         cdef double* projected = &self.projected[0]
         cdef double largest = self.largest if m == self.q else max_abs(p * m, z)
         for j in range(p):
@@ -211,10 +224,9 @@ cdef class Direction:
     cdef void power_step(self, Py_ssize_t m, double gain) noexcept nogil:
         # kappa = 0.5: a = M @ c / norm(M @ c)
         cdef double* projected = &self.projected[0]
-        cdef double* product = &self.rotated[0]
-        vector_product(m, m, &self.square[0], m, projected, product)  # z.T @ z @ projected
-        scal(m, gain / sqrt(dot(m, projected, product)), product)
-        memcpy(projected, product, m * sizeof(double))
+        cdef double* v = &self.v[0]
+        vector_product(m, m, &self.square[0], m, projected, v)  # z.T @ z @ projected
+        scal(m, gain / sqrt(dot(m, projected, v)), v)
 
     cdef double ridge_step(self, Py_ssize_t m, double gain) noexcept nogil:
         # kappa < 0.5: a = odds * solve(M + ridge * I, M @ c), of norm 1. Returns the next gain.
@@ -233,5 +245,5 @@ cdef class Direction:
         ridge = solve_ridge(m, eigenvalues, rotated, gain, ridge, target)
         for i in range(m):
             rotated[i] *= odds * gain * (gain * eigenvalues[i] / (gain * eigenvalues[i] + ridge))
-        vector_product(m, m, &self.square[0], m, rotated, &self.projected[0])
+        vector_product(m, m, &self.square[0], m, rotated, &self.v[0])
         return gain

@@ -115,7 +115,7 @@ cdef class Walk:
             admit(pls, z, cut_off(threshold, largest))
         else:
             self.direction.find(z, largest, threshold)
-            admit(pls, &self.direction.c[0], 0)
+            admit(pls, self.direction.c, 0)
         return True
 
 
