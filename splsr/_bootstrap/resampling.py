@@ -19,7 +19,8 @@ _MOST_TASKS = 64
 _SMALLEST_TASK = 1_000_000  # multiplications
 _DRAWS_AT_ONCE = 2**20
 _REPLICATES_AT_ONCE = 48  # enough for a pass over x to wait on arithmetic, not on memory
-_VALUES_AT_ONCE = 2**21
+# Of a piece's work space. Beside a small x, staying in the cache matters more than sharing passes.
+_FEWEST_VALUES, _MOST_VALUES = 2**19, 2**21
 
 
 def _slices(count: int, size: int) -> list[slice]:
@@ -92,7 +93,8 @@ def percentile_limits(
             gram = cross_products(x.T, workers.thread_count(p))
 
     each = 3 * (n + min(p, 2 * n)) * (components + q)
-    pieces = _slices(replicates, min(_REPLICATES_AT_ONCE, _VALUES_AT_ONCE // each + 1))
+    room = min(max(4 * x.size, _FEWEST_VALUES), _MOST_VALUES)
+    pieces = _slices(replicates, min(_REPLICATES_AT_ONCE, room // each + 1))
     shared = (x, y, squares, gram, components, nipals)
     factors = workers.run(_refit_piece, [counts[piece] for piece in pieces], shared, "resamples")
     right = np.concatenate([right for _, right in factors]).transpose(2, 1, 0).copy()

@@ -11,19 +11,19 @@ cdef extern from "numpy/random/bitgen.h":
         uint32_t (*next_uint32)(void* state) noexcept nogil
 
 
-cdef inline Py_ssize_t index_below(bitgen_t* source, Py_ssize_t limit) noexcept nogil:
+cdef inline int bits_for(Py_ssize_t limit) noexcept nogil:
     cdef int bits = 0
-    cdef uint64_t value
     while (<uint64_t>1 << bits) < <uint64_t>limit:
         bits += 1
-    while True:
-        value = 0
-        for _ in range(bits // 16 + 1):
-            # floor(65536 * uniform) is the word's upper half.
-            value = (value << 16) | (source.next_uint32(source.state) >> 16)
-        value &= (<uint64_t>1 << bits) - 1
-        if value < <uint64_t>limit:
-            return <Py_ssize_t>value
+    return bits
+
+
+cdef inline Py_ssize_t candidate(bitgen_t* source, int bits) noexcept nogil:
+    cdef uint64_t value = 0
+    for _ in range(bits // 16 + 1):
+        # floor(65536 * uniform) is the word's upper half.
+        value = (value << 16) | (source.next_uint32(source.state) >> 16)
+    return <Py_ssize_t>(value & ((<uint64_t>1 << bits) - 1))
 
 
 def draw_indices(bit_generator, Py_ssize_t n, Py_ssize_t size, bint replace):
@@ -33,13 +33,16 @@ def draw_indices(bit_generator, Py_ssize_t n, Py_ssize_t size, bint replace):
     cdef bitgen_t* source = <bitgen_t*>PyCapsule_GetPointer(bit_generator.capsule, "BitGenerator")
     drawn_array = np.empty(size, np.intp)
     cdef Py_ssize_t[::1] drawn = drawn_array, pool = np.arange(0 if replace else n, dtype=np.intp)
-    cdef Py_ssize_t i, j
+    cdef Py_ssize_t i = 0, j
+    cdef int bits = bits_for(n)
     with bit_generator.lock, nogil:
-        for i in range(size):
-            if replace:
-                drawn[i] = index_below(source, n)
-            else:
-                j = index_below(source, n - i)
+        while replace and i < size:  # a rejected draw is overwritten, so no branch is mispredicted
+            drawn[i] = candidate(source, bits)
+            i += drawn[i] < n
+        while i < size:
+            j = candidate(source, bits_for(n - i))
+            if j < n - i:
                 drawn[i] = pool[j]
                 pool[j] = pool[n - i - 1]
+                i += 1
     return drawn_array
