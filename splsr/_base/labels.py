@@ -1,5 +1,6 @@
 """Put labels back on results: labelled in, labelled out."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -70,9 +71,14 @@ def names_at(labels: Labels, positions: Indices) -> list[Any]:
     return names
 
 
+@lru_cache(maxsize=32)
+def _component_index(count: int) -> Labels:
+    return pd.Index([f"comp{k + 1}" for k in range(count)])
+
+
 def component_labels(count: int) -> Labels:
     """Column names for scores and loadings."""
-    return pd.Index([f"comp{k + 1}" for k in range(count)])
+    return _component_index(count).copy()  # a user may give the copy a name
 
 
 def labelled_components(values: NDArray[Any], rows: Labels) -> Labelled:

@@ -122,9 +122,10 @@ class PplsSplines(PooledMethod):
         knots = self.rule.place(x[rows])
         solver = for_basis(self.solver, knots, self.select)
         factors = self.factors or self._factors(knots.sizes)
-        training = prepare(knots.expand(x[rows]), problem.target.values[rows], solver, len(factors))
+        basis = knots.expand(x)
+        new, basis = basis[problem.split.test], basis[rows]
+        training = prepare(basis, problem.target.values[rows], solver, len(factors))
         paths = [solve(training, factor, solver) for factor in factors]
-        new = knots.expand(x[problem.split.test])
         sizes = None
         if self.select:
             used = (np.logical_or.reduceat(path.weights != 0, knots.offsets) for path in paths)

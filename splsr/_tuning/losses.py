@@ -33,8 +33,9 @@ class Loss:
 
     def baseline(self, training: Target, truth: Target) -> float:
         """The loss of the best constant from the training rows."""
-        constant = self.constant(training)
-        return float(self.of(truth, np.broadcast_to(constant, (1, len(truth), truth.width)))[0])
+        predictions = np.empty((1, len(truth), truth.width))
+        predictions[:] = self.constant(training)
+        return float(self.of(truth, predictions)[0])
 
 
 def _ratio(parts: Floats, whole: Any) -> Floats:
@@ -42,8 +43,9 @@ def _ratio(parts: Floats, whole: Any) -> Floats:
 
 
 def _row_mean(losses: Any, truth: Target) -> Floats:
-    weights = truth.frequencies
-    return _ratio(losses @ weights, weights.sum())
+    if truth.weights is None:
+        return _ratio(losses.sum(axis=1), len(truth))
+    return _ratio(losses @ truth.weights, truth.weights.sum())
 
 
 def _mse(truth: Numbers, predictions: Floats) -> Floats:

@@ -96,7 +96,7 @@ class Target(ABC):
     def take(self, rows: Indices) -> Self:
         """The outcome of those rows."""
         weights = None if self.weights is None else self.weights[rows]
-        return replace(self, values=self.values[rows], weights=weights)
+        return type(self)(**vars(self) | {"values": self.values[rows], "weights": weights})
 
     def __len__(self) -> int:
         return len(self.values)
@@ -145,7 +145,8 @@ class Numbers(Target):
         return Regression(np.arange(len(self), dtype=np.intp), self.values[:, 0])
 
     def constant(self) -> Floats:
-        mean: Floats = self.frequencies @ self.values / self.frequencies.sum()
+        weights = self.frequencies
+        mean: Floats = weights @ self.values / weights.sum()
         return mean
 
 
