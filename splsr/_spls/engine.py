@@ -39,6 +39,7 @@ _VALUES_AT_ONCE = 2**20  # of x, in one product by NumPy
 # What a multiplication costs in a pass over x, against one in a large matrix product.
 _COST_WHEN_SHARED = 1.5
 _COST_WHEN_ALONE = 6
+_COST_OF_A_COVARIANCE = 1e7  # multiplications that take as long as Python's set-up for one problem
 _COST_OF_PASSES = 0.5  # a batch's reading of x, against one problem's arithmetic
 
 
@@ -176,8 +177,9 @@ def prepare(
     else:
         standardized = standardize(x, True, None, n_threads)
         columns, sd = Columns(standardized.values), standardized.sd
-    products = _COST_WHEN_SHARED * n_problems * n_thresholds * _products_in_path(steps, q)
-    tall = covariance_pays(n, p, products, 1 + max(n_problems // 4, 1))
+    products = _COST_WHEN_SHARED * n_thresholds * _products_in_path(steps, q)
+    products -= _COST_OF_A_COVARIANCE / x.size
+    tall = covariance_pays(n, p, n_problems * products, 1 + max(n_problems // 4, 1))
 
     selection = p * (min(_VECTORS_AT_ONCE, n / 8) + 2 * q + 2)
     room = max(_BATCH_SHARE * x.size - selection, _SMALL_BATCH)
