@@ -30,6 +30,13 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)
+def _repeatable_folds():
+    import splsr
+
+    splsr.set_seed(0)
+
+
+@pytest.fixture(autouse=True)
 def _close_figures():
     yield
     if "matplotlib.pyplot" in sys.modules:

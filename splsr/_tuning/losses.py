@@ -10,6 +10,7 @@ from splsr._base import parameters
 from splsr._base.arrays import Floats
 from splsr._models.risk_scores import concordant_pairs, cox_log_likelihood
 from splsr._tuning.targets import Categories, Numbers, Target, Times
+from splsr._tuning.trials import weighted_sums
 
 _LEAST_PROBABILITY = float(np.finfo(np.float64).eps)
 
@@ -45,7 +46,7 @@ def _ratio(parts: Floats, whole: Any) -> Floats:
 def _row_mean(losses: Any, truth: Target) -> Floats:
     if truth.weights is None:
         return _ratio(losses.sum(axis=1), len(truth))
-    return _ratio(losses @ truth.weights, truth.weights.sum())
+    return _ratio(weighted_sums(losses, truth.weights), truth.weights.sum())
 
 
 def _mse(truth: Numbers, predictions: Floats) -> Floats:
@@ -81,7 +82,8 @@ def _error(truth: Categories, predictions: Floats) -> Floats:
 def _balanced_error(truth: Categories, predictions: Floats) -> Floats:
     sizes = truth.sizes
     shares = truth.frequencies / np.where(sizes > 0, sizes, 1)[truth.values]
-    return _ratio((predictions.argmax(axis=2) != truth.values) @ shares, np.count_nonzero(sizes))
+    wrong = predictions.argmax(axis=2) != truth.values
+    return _ratio(weighted_sums(wrong, shares), np.count_nonzero(sizes))
 
 
 def _log_loss(truth: Categories, predictions: Floats) -> Floats:

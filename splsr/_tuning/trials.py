@@ -10,6 +10,12 @@ from splsr._base.results import Result, result
 from splsr._tuning.grids import RULES, Grid
 
 
+def weighted_sums(values: Any, weights: Floats) -> Floats:
+    """`values @ weights`. BLAS would round equal rows differently, and so break their tie."""
+    sums: Floats = (values * weights).sum(axis=-1)
+    return sums
+
+
 def mean_over_splits(errors: Floats, weights: Floats | None = None) -> Floats:
     """The mean along the first axis, without the splits that were skipped."""
     known = ~np.isnan(errors)
@@ -17,7 +23,8 @@ def mean_over_splits(errors: Floats, weights: Floats | None = None) -> Floats:
         return np.asarray(errors.mean(axis=0))
     weights = np.ones(len(errors)) if weights is None else weights
     with np.errstate(invalid="ignore"):
-        return np.asarray(weights @ np.where(known, errors, 0) / (weights @ known))
+        total = weighted_sums(np.where(known, errors, 0).T, weights)
+        return np.asarray(total / weighted_sums(known.T, weights))
 
 
 def standard_errors(errors: Floats, repeats: int = 1) -> Floats:

@@ -185,3 +185,14 @@ def test_results_print_pickle_and_save(q, wrap, tmp_path):
             assert repr(again) == repr(result)
             if hasattr(result, "predict"):
                 np.testing.assert_array_equal(again.predict(new), result.predict(new))
+
+
+@pytest.mark.filterwarnings("ignore:the data hold only")
+@pytest.mark.parametrize("weighted", [False, True])
+def test_components_that_add_nothing_tie_exactly_whatever_the_folds(weighted):
+    x, y = problem(30, 3)
+    weights = {"weights": np.linspace(1, 2, 30)} if weighted else {}
+    for seed in range(30):
+        cv = penalized_pls_cv(np.tile(x, 5), y, ncomp=7, seed=seed, **weights)
+        assert np.ptp(cv.error_cv[0, 2:]) == 0
+        assert cv.ncomp_opt <= 3
