@@ -87,6 +87,7 @@ def _time_and_memory(name: str, n: int, widening: int) -> tuple[float, int]:
 
 
 def _slowest_interrupt(name: str) -> float:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     call, waits = _call(name, LONG_ROWS, 20), []
     for delay in INTERRUPT_AFTER:
         timer = threading.Timer(delay, signal.raise_signal, [signal.SIGINT])

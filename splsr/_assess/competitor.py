@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from splsr._base.arrays import Floats, Indices, Labels
+from splsr._base.copies import take_rows
 from splsr._base.labels import as_matrix, labelled
 from splsr._base.optional import require
 from splsr._input.tables import Table
 from splsr._tuning.grids import Grid
 from splsr._tuning.method import HeldOut, Method, Problem
-from splsr._tuning.samples import Samples, take_rows
+from splsr._tuning.samples import Samples
 from splsr._tuning.targets import Categories, Target
 
 _LEAST_PROBABILITY = 1e-300

@@ -7,6 +7,7 @@ import numpy as np
 
 from splsr._base import parameters
 from splsr._base.arrays import Data, Floats, Labelled
+from splsr._base.copies import take_rows
 from splsr._base.errors import warn
 from splsr._base.memory import require_memory
 from splsr._base.results import result
@@ -22,7 +23,7 @@ from splsr._runtime.tasks import Workers
 from splsr._tuning.driver import Plan, cross_validate
 from splsr._tuning.grids import Grid
 from splsr._tuning.method import HeldOut, Problem
-from splsr._tuning.samples import Samples, take_rows
+from splsr._tuning.samples import Samples
 from splsr._tuning.targets import Numbers
 
 

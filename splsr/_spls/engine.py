@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from splsr._base.arrays import Floats, Indices, Mask
+from splsr._base.copies import take_rows
 from splsr._base.memory import require_memory
 from splsr._core import spls as kernels
 from splsr._core.interrupt import raise_if_cancelled
@@ -63,7 +64,7 @@ class Columns:
     def rows(self, rows: Indices | slice) -> Floats:
         """Those rows, as doubles."""
         x = self.values
-        taken = x[rows] if isinstance(rows, slice) or x.flags.c_contiguous else x.T.take(rows, 1).T
+        taken = x[rows] if isinstance(rows, slice) else take_rows(x, rows)
         if self.mean is None or self.scale is None:
             return taken
         return (taken - self.mean) * self.scale

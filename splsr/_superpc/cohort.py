@@ -8,6 +8,7 @@ import numpy as np
 from pandas.api.types import infer_dtype
 
 from splsr._base.arrays import Floats, Indices, Labels
+from splsr._base.copies import stacked
 from splsr._base.errors import listed
 from splsr._base.memory import require_memory
 from splsr._input.classes import as_classes, warn_of_odd_classes
@@ -165,5 +166,4 @@ def side_by_side(*parts: Floats) -> Floats:
         return parts[0]
     shape = len(parts[0]), sum(part.shape[1] for part in parts)
     require_memory(shape[0] * shape[1], "a copy of x with contiguous features")
-    joined: Floats = np.concatenate(parts, axis=1, out=np.empty(shape))
-    return joined
+    return stacked(lambda piece: np.hstack([part[piece] for part in parts], dtype=float), *shape)

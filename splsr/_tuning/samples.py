@@ -7,16 +7,12 @@ import numpy as np
 import pandas as pd
 
 from splsr._base.arrays import Data, Floats, Indices, Labelled
+from splsr._base.copies import take_rows
 from splsr._base.labels import labelled, take
 from splsr._input.groups import as_sample_groups
 from splsr._input.tables import Table
 from splsr._input.weights import as_weights
 from splsr._tuning.targets import Target
-
-
-def take_rows(values: Floats, rows: Indices) -> Floats:
-    """A copy of those rows, read in the order in which they lie in memory."""
-    return values.take(rows, 0) if values.flags.c_contiguous else values.T.take(rows, 1).T
 
 
 @dataclass(frozen=True)

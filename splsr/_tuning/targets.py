@@ -96,7 +96,8 @@ class Target(ABC):
     def take(self, rows: Indices) -> Self:
         """The outcome of those rows."""
         weights = None if self.weights is None else self.weights[rows]
-        return type(self)(**vars(self) | {"values": self.values[rows], "weights": weights})
+        fields: dict[str, Any] = vars(self) | {"values": self.values[rows], "weights": weights}
+        return type(self)(**fields)  # quicker than `replace`, which every split would feel
 
     def __len__(self) -> int:
         return len(self.values)
