@@ -51,7 +51,6 @@ penalized = leave_one_out(x, days, [1, 10, 100, 330, 1000, 3000], ncomp=20)
 plain = leave_one_out(x, days, [0], ncomp=20)
 print(penalized)
 ax = penalized.plot()
-ax.set_ylim(0.05, 0.27)  # the baseline lies far above, at 1
 ax.figure.set_label("Leave-one-out error against the number of components")
 
 # %% tags=["remove-input"]
