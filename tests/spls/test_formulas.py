@@ -43,6 +43,13 @@ def test_fit_follows_the_formulas(form, shape, options, seed):
     assert_close(fit.betahat, beta)
 
 
+@given(st.sampled_from([256, 257, 700]), options, seeds)
+def test_a_long_direction_follows_the_formulas_wherever_its_peak_lies(p, options, seed):
+    x, y = latent_data(20, p, 3, seed)
+    x = np.roll(x, seed, axis=1)
+    assert_close(splsr.spls(x, y, 3, **options).betahat, oracle.spls(x, y, 3, **options)[0])
+
+
 @given(shapes, options, st.booleans(), seeds)
 def test_cv_equals_refitting_each_fold(form, shape, options, scale_y, seed):
     x, y = latent_data(*shape, seed)
