@@ -43,7 +43,7 @@ def test_fit_follows_the_formulas(form, shape, options, seed):
     assert_close(fit.betahat, beta)
 
 
-@given(st.sampled_from([256, 257, 700]), options, seeds)
+@given(st.sampled_from([256, 257, 520]), options, seeds)
 def test_a_long_direction_follows_the_formulas_wherever_its_peak_lies(p, options, seed):
     x, y = latent_data(20, p, 3, seed)
     x = np.roll(x, seed, axis=1)
