@@ -91,6 +91,19 @@ def _allowed_threads(backend: Any) -> dict[str, int]:
     return allowed
 
 
+def _means_loss(error: CancelledError) -> bool:
+    return getattr(error, "reason", None) in _DATA_LOST
+
+
+def _is_lost(future: Any) -> bool:
+    try:
+        if future.cancelled():
+            future.result()
+    except CancelledError as error:
+        return _means_loss(error)
+    return bool(future.status == "lost")
+
+
 class Remote:
     """One call's use of a backend. What it sent to a cluster stays there while it lives."""
 
@@ -160,7 +173,8 @@ class Remote:
                     in_flight.popleft()[1].release()
                     sendings = 1
             except CancelledError as error:
-                if getattr(error, "reason", None) not in _DATA_LOST:
+                # A task lost while its outcome is fetched gives no reason, but its inputs do.
+                if not (_means_loss(error) or any(map(_is_lost, held))):
                     raise
                 self._sent.clear()
             finally:

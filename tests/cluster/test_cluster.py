@@ -9,6 +9,7 @@ import joblib
 import numpy as np
 import pytest
 from distributed import Client, Event, Future, LocalCluster, get_task_stream
+from distributed.client import FutureCancelledError
 
 import splsr
 from splsr._runtime.parcels import Parcel
@@ -190,6 +191,18 @@ def test_data_lost_between_runs_are_sent_again(client, tmp_path):
         client.restart_workers(list(client.nthreads()), timeout=120)
         ran_on = workers.run(remote.process_id, range(2), [traced])
     assert set(ran_on) <= set(worker_ids(client)) & set(traced.arrivals())
+
+
+def test_an_outcome_lost_while_it_is_fetched_is_computed_again(client, monkeypatch):
+    def fetch_as_the_workers_die(future):
+        monkeypatch.undo()
+        future.result()
+        client.restart_workers(list(client.nthreads()), timeout=120)
+        raise FutureCancelledError(future.key, reason=None)  # as Dask ends a fetch that fails
+
+    monkeypatch.setattr(Future, "result", fetch_as_the_workers_die)
+    with on_dask():
+        assert Workers().run(operator.add, range(3), [10]) == [10, 11, 12]
 
 
 @pytest.mark.parametrize("deaths", [1, 2], ids=["one worker, in assess", "both workers"])
