@@ -31,10 +31,9 @@ include "small_panels.pxi"
 
 
 def use_wide_registers(bint wanted):
-    """For tests and timings: switch AVX-512 on or off. Returns whether it is in use."""
+    """For tests and timings: switch AVX-512 on or off."""
     global widened
     widened = wanted and has_wide_registers()
-    return widened
 
 
 def products(const double[::1, :] a, const double[::1, :] b):

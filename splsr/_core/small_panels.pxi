@@ -72,7 +72,7 @@ cdef inline inlined_void dots_tile(
             lanes_load(entries, columns[j] + block * lanes)
             for v in range(team):
                 lanes_add_product(sums[v][j], entries, values[v])
-    if 0 < whole < m:  # the last rows, with zeros for those that are done
+    if whole < m:  # the last rows, with zeros for those that are done
         lanes_load(entries, &LAST_ROWS[CACHE_LINE - lanes + m - whole])
         for v in range(team):
             lanes_load(last, task.vectors[v] + m - lanes)

@@ -34,9 +34,8 @@ class Loss:
 
     def baseline(self, training: Target, truth: Target) -> float:
         """The loss of the best constant from the training rows."""
-        predictions = np.empty((1, len(truth), truth.width))
-        predictions[:] = self.constant(training)
-        return float(self.of(truth, predictions)[0])
+        constant = self.constant(training)
+        return float(self.of(truth, np.broadcast_to(constant, (1, len(truth), truth.width)))[0])
 
 
 def _ratio(parts: Floats, whole: Any) -> Floats:
@@ -44,9 +43,8 @@ def _ratio(parts: Floats, whole: Any) -> Floats:
 
 
 def _row_mean(losses: Any, truth: Target) -> Floats:
-    if truth.weights is None:
-        return _ratio(losses.sum(axis=1), len(truth))
-    return _ratio(weighted_sums(losses, truth.weights), truth.weights.sum())
+    weights = truth.frequencies
+    return _ratio(weighted_sums(losses, weights), weights.sum())
 
 
 def _mse(truth: Numbers, predictions: Floats) -> Floats:

@@ -37,9 +37,9 @@ class Split:
 
 def other_rows(rows: Indices, n: int) -> Indices:
     """The rest of n rows."""
-    taken = np.zeros(n, bool)
-    taken[rows] = True
-    return (~taken).nonzero()[0]
+    kept = np.ones(n, bool)
+    kept[rows] = False
+    return np.flatnonzero(kept)
 
 
 def is_partition(tests: list[Indices], n: int) -> bool:

@@ -96,8 +96,7 @@ class Target(ABC):
     def take(self, rows: Indices) -> Self:
         """The outcome of those rows."""
         weights = None if self.weights is None else self.weights[rows]
-        fields: dict[str, Any] = vars(self) | {"values": self.values[rows], "weights": weights}
-        return type(self)(**fields)  # quicker than `replace`, which every split would feel
+        return replace(self, values=self.values[rows], weights=weights)
 
     def __len__(self) -> int:
         return len(self.values)
