@@ -78,7 +78,7 @@ def _component_index(count: int) -> Labels:
 
 def component_labels(count: int) -> Labels:
     """Column names for scores and loadings."""
-    return _component_index(count).copy()  # a user may give the copy a name
+    return _component_index(count).copy(deep=True)  # a user may change the copy
 
 
 def labelled_components(values: NDArray[Any], rows: Labels) -> Labelled:
