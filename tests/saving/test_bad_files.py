@@ -187,9 +187,11 @@ def test_random_damage_is_loaded_or_refused_within_the_caps(tmp_path):
 def test_endless_nesting(path):
     with zipfile.ZipFile(path, "w") as members:
         members.writestr("splsr.json", "[" * 100_000)
-    # How deep the JSON parser goes, and so its memory, is Python's choice: 3.14 fills the stack.
-    with pytest.raises(ValueError, match=rf"{path.name} .*is damaged"):
-        splsr.load(path)
+    if sys.version_info < (3, 14):
+        assert_refused(path, "is damaged")
+    else:  # its JSON parser nests until the stack is full, which takes 3 MB
+        with pytest.raises(ValueError, match=rf"{path.name} .*is damaged"):
+            splsr.load(path)
 
 
 @pytest.mark.parametrize(
